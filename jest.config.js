@@ -1,0 +1,19 @@
+const project = (name, more = {}) => ({
+  displayName: name,
+  testMatch: [`<rootDir>/test/${name}/**/*.test.ts`],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
+  moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
+  modulePathIgnorePatterns: ['<rootDir>/.stowage'],
+  setupFiles: ['<rootDir>/test/support/isolate.ts'],
+  ...more,
+});
+
+export default {
+  projects: ['unit', 'e2e', 'faults', 'browser', 'deployment', 'package'].map((name) =>
+    project(name),
+  ),
+  // A generous ceiling for a hang. No test measures time.
+  testTimeout: 180_000,
+  maxWorkers: 2,
+};

@@ -1,0 +1,14 @@
+# Every key is optional. docs/settings.md lists them all.
+policies:
+  default:
+    visibility: [private, public]
+  photos:
+    accept: [image/*]
+    maxSize: 25MB
+    visibility: [public, private]
+    variants:
+      card: { w: 600, h: 400, fit: cover, format: webp }
+  documents:
+    accept: [.pdf, .doc, .docx, .odt, .xls, .xlsx, .ods, .csv, .txt, .md]
+    maxSize: 100MB
+trashDays: 30
