@@ -1,0 +1,43 @@
+export const KiB = 1024;
+export const MiB = 1024 * KiB;
+export const GiB = 1024 * MiB;
+
+export const SECOND = 1000;
+export const MINUTE = 60 * SECOND;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** The limits of the public contract. Lengths count code points. */
+export const limits = {
+  fileBytes: 20 * GiB,
+  /** S3's ceiling for one PUT, POST or copy. */
+  singleRequestBytes: 5 * GiB,
+  defaultPutBytes: 100 * MiB,
+  filesPerCall: 100,
+  inlineBytes: 4 * MiB,
+  dataUriBytes: MiB,
+  nameLength: 255,
+  folderLength: 512,
+  tags: 20,
+  tagLength: 64,
+  metaBytes: 8 * KiB,
+  metaLevels: 4,
+  filterLength: 4096,
+  filterTests: 50,
+  filterLevels: 16,
+  searchLength: 512,
+  sortFields: 5,
+  pageSize: 200,
+  /** How far `page` reaches, and how many rows are ever sorted in memory. */
+  rows: 10_000,
+  pixels: 120_000_000,
+  decodeBytes: 256 * MiB,
+  renditionSide: 4096,
+  linkSeconds: 7 * 24 * 3600,
+  waitSeconds: 20,
+  exportRows: 1_000_000,
+  exportColumns: 50,
+  pdfRows: 10_000,
+  zipFiles: 10_000,
+  zipBytes: 10 * GiB,
+} as const;

@@ -1,0 +1,43 @@
+import { isPublic, isStored, type FileRecord, type StoredFile } from '../catalog/record.js';
+import { MiB } from '../contract/limits.js';
+import type { Settings } from '../settings/settings.js';
+import { erase, head, unlessMissing } from '../storage/bucket.js';
+import { copy } from '../storage/copy.js';
+import { originalKey, publicKey, publicPrefix } from '../storage/keys.js';
+import type { Storage } from '../storage/storage.js';
+import { objectHeaders } from './headers.js';
+
+/**
+ * A larger file gets no public copy, which would take too long inside a request and double its
+ * storage. Its public link misses in S3, and `render` redirects it to a signed one.
+ */
+const LARGEST_PUBLIC_COPY = 100 * MiB;
+
+export interface Exposing {
+  storage: Storage;
+  settings: Pick<Settings, 'cdn'>;
+}
+
+export const hasPublicCopy = ({ settings }: Exposing, file: FileRecord): file is StoredFile =>
+  isStored(file) && isPublic(file) && settings.cdn !== false && file.size <= LARGEST_PUBLIC_COPY;
+
+export async function makePublicCopy({ storage }: Exposing, file: StoredFile): Promise<void> {
+  const bucket = storage.files;
+  const [from, to] = [originalKey(file, file.attempt), publicKey(file, file.attempt)];
+  // The original is missing only if the file has been purged meanwhile.
+  await unlessMissing(
+    copy({ bucket, key: from }, { bucket, key: to }, file.size, objectHeaders(file)),
+  );
+}
+
+/** Makes the file's public path agree with its record. Safe to repeat. */
+export async function syncExposure(services: Exposing, file: FileRecord): Promise<void> {
+  const { files } = services.storage;
+  if (!isPublic(file)) return erase(files, publicPrefix(file));
+  if (!hasPublicCopy(services, file)) return;
+  const stored = await head(files, publicKey(file, file.attempt));
+  if (stored?.disposition === objectHeaders(file).ContentDisposition) return;
+  // After a rename the renditions have the old name in their headers too.
+  if (stored) await erase(files, publicPrefix(file));
+  await makePublicCopy(services, file);
+}

@@ -1,0 +1,76 @@
+import { CreateInvalidationCommand, type CloudFrontClient } from '@aws-sdk/client-cloudfront';
+import { PutEventsCommand, type EventBridgeClient } from '@aws-sdk/client-eventbridge';
+import { log } from '../aws/log.js';
+import type { Queue } from '../aws/queue.js';
+import type { Secrets } from '../aws/secrets.js';
+import { digest } from '../catalog/ids.js';
+import type { StowageEvent } from '../contract/event.js';
+import { lastingLink, readCdn } from '../delivery/cdn.js';
+import type { Settings } from '../settings/settings.js';
+import type { Notice } from './notice.js';
+import { postWebhook } from './webhook.js';
+
+export interface Notifier {
+  settings: Settings;
+  secrets: Secrets;
+  /** A queue of their own, with a message per receiver, so that a slow one holds up nothing else. */
+  webhooks: Queue<Notice>;
+  eventBridge: EventBridgeClient;
+  cloudFront: CloudFrontClient;
+  bus: string;
+  apiUrl: string;
+}
+
+async function publish(
+  { settings, webhooks, eventBridge, bus }: Notifier,
+  event: StowageEvent,
+): Promise<void> {
+  const entry = {
+    EventBusName: bus,
+    Source: 'stowage',
+    DetailType: event.type,
+    Detail: JSON.stringify(event),
+  };
+  const receivers = settings.webhooks.filter(({ events }) => events.includes(event.type));
+  const [reply] = await Promise.all([
+    eventBridge.send(new PutEventsCommand({ Entries: [entry] })),
+    ...receivers.map(({ url }) => webhooks.send({ kind: 'webhook', event, url }, digest(url, 16))),
+  ]);
+  // EventBridge answers 200 even when it has dropped the entry.
+  if (reply.FailedEntryCount)
+    throw new Error(`EventBridge refused an event: ${reply.Entries?.[0]?.ErrorCode}`);
+}
+
+export async function notify(notifier: Notifier, notice: Notice): Promise<void> {
+  const { settings, secrets } = notifier;
+  switch (notice.kind) {
+    case 'event': {
+      const { event, publicKey } = notice;
+      if (publicKey)
+        event.data.url = await lastingLink(settings, secrets, notifier.apiUrl, publicKey);
+      return publish(notifier, event);
+    }
+    case 'webhook':
+      if (!settings.webhooks.some(({ url }) => url === notice.url)) {
+        return log.info('dropped a delivery to a webhook that is no longer in the settings', {
+          event: notice.event.id,
+        });
+      }
+      return postWebhook(
+        notice.url,
+        notice.event,
+        (await secrets.get('webhook-secret')).split(' '),
+      );
+    case 'invalidation':
+      if (!settings.cdn) return;
+      await notifier.cloudFront.send(
+        new CreateInvalidationCommand({
+          DistributionId: (await readCdn(secrets)).distributionId,
+          InvalidationBatch: {
+            CallerReference: notice.reference,
+            Paths: { Quantity: 1, Items: [`/${notice.prefix}*`] },
+          },
+        }),
+      );
+  }
+}

@@ -1,0 +1,20 @@
+import { parseClaim, release } from '../catalog/claims.js';
+import { findRecord } from '../catalog/files.js';
+import { isPublic, isStored } from '../catalog/record.js';
+import type { Needs } from '../services.js';
+import { erase } from '../storage/bucket.js';
+import { parseKey } from '../storage/keys.js';
+
+/** Ends a claim. False, with the rendition gone, if its file was withdrawn while it was being made. */
+export async function closeClaim(
+  { table, storage }: Needs<'storage'>,
+  space: string,
+  name: string,
+): Promise<boolean> {
+  const { id, objectKey } = parseClaim(name);
+  const file = await findRecord(table, space, id);
+  const wanted = parseKey(objectKey)?.area === 'public' ? isPublic(file) : isStored(file);
+  if (!wanted) await erase(storage.files, objectKey);
+  await release(table, space, name);
+  return wanted;
+}

@@ -1,0 +1,19 @@
+/** The Unicode encoding that a byte-order mark names, or that the zero bytes of UTF-16 betray. */
+export function unicodeCharset(head: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' | undefined {
+  if (head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf) return 'utf-8';
+  if (head[0] === 0xff && head[1] === 0xfe) return 'utf-16le';
+  if (head[0] === 0xfe && head[1] === 0xff) return 'utf-16be';
+
+  const sample = head.subarray(0, 4096);
+  let [little, big] = [0, 0];
+  for (let at = 0; at + 1 < sample.length; at += 2) {
+    const [first = 0, second = 0] = [sample[at], sample[at + 1]];
+    if (first === 0 && second === 0) return undefined;
+    // Even text in Chinese has line breaks, digits or commas from ASCII.
+    if (second === 0 && first < 0x7f) little++;
+    if (first === 0 && second < 0x7f) big++;
+  }
+  const enough = Math.max(1, sample.length / 200);
+  if (head.length % 2 === 1 || Math.max(little, big) < enough) return undefined;
+  return little > 4 * big ? 'utf-16le' : big > 4 * little ? 'utf-16be' : undefined;
+}

@@ -1,0 +1,23 @@
+import type { Field } from './fields.js';
+
+/** Text is in NFC, and a date on a date field is in milliseconds. */
+export type Value = string | number | boolean;
+
+export type Comparison = '<' | '<=' | '>' | '>=';
+export type TextTest = 'contains' | 'startsWith' | 'endsWith' | 'ieq' | 'like';
+
+/** `a = x` is `in` with one value, and every negative form is `not` of its positive. */
+export type Test = { field: Field } & (
+  | { op: 'in'; values: Value[] }
+  | { op: 'has'; value: Value }
+  | { op: Comparison; value: Value }
+  | { op: 'between'; low: Value; high: Value }
+  | { op: TextTest; folded: string }
+  | { op: 'null' }
+);
+
+export type Filter = Test | { op: 'and' | 'or'; parts: Filter[] } | { op: 'not'; part: Filter };
+
+/** The parts that must all hold. */
+export const conjuncts = (filter: Filter | undefined): Filter[] =>
+  !filter ? [] : filter.op === 'and' ? filter.parts.flatMap(conjuncts) : [filter];

@@ -1,0 +1,22 @@
+import * as z from 'zod/mini';
+import { route } from '../http/route.js';
+
+const health = route({
+  method: 'GET',
+  path: '/v1/health',
+  summary: 'Check that the API is up',
+  scope: 'open',
+  response: z.object({ status: z.literal('ok') }),
+  handle: () => Promise.resolve({ status: 'ok' as const }),
+});
+
+const openApi = route({
+  method: 'GET',
+  path: '/v1/openapi.json',
+  summary: 'Get this document',
+  scope: 'open',
+  response: z.record(z.string(), z.unknown()),
+  handle: (_, services: { openApi(): Promise<Record<string, unknown>> }) => services.openApi(),
+});
+
+export const aboutRoutes = [health, openApi];

@@ -1,0 +1,43 @@
+import { isUtf8 } from 'node:buffer';
+import { existsSync, readFileSync } from 'node:fs';
+import { parse, YAMLError } from 'yaml';
+import { unicodeCharset } from '../inspect/charset.js';
+import { parseSettings, SettingsError } from './schema.js';
+import type { Settings } from './settings.js';
+
+const DEFAULT_PATH = 'stowage.yml';
+
+function decode(bytes: Buffer): string {
+  const charset = unicodeCharset(bytes) ?? 'utf-8';
+  if (charset === 'utf-8' && !isUtf8(bytes)) {
+    const line =
+      bytes
+        .toString()
+        .split('\n')
+        .findIndex((text) => text.includes('\ufffd')) + 1;
+    throw new SettingsError(`Line ${line} is in a legacy code page. Save the file as UTF-8.`);
+  }
+  return (
+    new TextDecoder(charset)
+      .decode(bytes)
+      .replace(/\r\n?/g, '\n')
+      .replaceAll('\u001a', '')
+      // Text pasted from a web page or a chat is indented with no-break spaces.
+      .replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length))
+  );
+}
+
+/** Reads YAML or JSON. Only the default file may be absent: a mistyped path must not loosen a policy. */
+export function loadSettings(path: string = DEFAULT_PATH): Settings {
+  if (!existsSync(path)) {
+    if (path === DEFAULT_PATH) return parseSettings({});
+    throw new SettingsError(`The settings file ${path} does not exist.`);
+  }
+  try {
+    return parseSettings(parse(decode(readFileSync(path)), { merge: true }));
+  } catch (error) {
+    const unreadable = error instanceof YAMLError || error instanceof ReferenceError;
+    if (!unreadable && !(error instanceof SettingsError)) throw error;
+    throw new SettingsError(`${path} is not valid:\n${error.message.replace(/^/gm, '  ')}`);
+  }
+}
