@@ -1,0 +1,292 @@
+# One role a function. A presigned URL acts with the rights of the role that signed it. A role that
+# reads a bucket may also list it, because S3 otherwise answers 403 for a key that is missing.
+Resources:
+  UploadsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: &lambda
+        Version: '2012-10-17'
+        Statement:
+          [{ Effect: Allow, Principal: { Service: lambda.amazonaws.com }, Action: sts:AssumeRole }]
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - &logs
+                Effect: Allow
+                Action: [logs:CreateLogStream, logs:PutLogEvents]
+                Resource: { Fn::GetAtt: [UploadsLogGroup, Arn] }
+              - &api-secrets
+                Effect: Allow
+                Action: ssm:GetParameters
+                Resource:
+                  - Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/jwt-secret*
+                  - &link-secret
+                    Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/link-secret
+                  - &cdn-and-keys
+                    Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/cdn*
+              - &change-table
+                Effect: Allow
+                Action:
+                  [
+                    dynamodb:GetItem,
+                    dynamodb:BatchGetItem,
+                    dynamodb:Query,
+                    dynamodb:PutItem,
+                    dynamodb:UpdateItem,
+                    dynamodb:DeleteItem,
+                  ]
+                Resource: &table { Fn::GetAtt: [Table, Arn] }
+              - Effect: Allow
+                Action:
+                  [
+                    s3:PutObject,
+                    s3:GetObject,
+                    s3:DeleteObject,
+                    s3:ListMultipartUploadParts,
+                    s3:AbortMultipartUpload,
+                  ]
+                Resource: &incoming-objects { Fn::Sub: '${IncomingBucket.Arn}/*' }
+              - &list-incoming {
+                  Effect: Allow,
+                  Action: s3:ListBucket,
+                  Resource: { Fn::GetAtt: [IncomingBucket, Arn] },
+                }
+              - &list-files
+                Effect: Allow
+                Action: [s3:ListBucket, s3:ListBucketVersions]
+                Resource: &files { Fn::GetAtt: [FilesBucket, Arn] }
+              # It links to settled files, and an abandoned upload may have a copy under inspection.
+              - Effect: Allow
+                Action: [s3:GetObject, s3:DeleteObjectVersion]
+                Resource: &private-objects { Fn::Sub: '${FilesBucket.Arn}/private/*' }
+              - &send-notices {
+                  Effect: Allow,
+                  Action: sqs:SendMessage,
+                  Resource: &notices { Fn::GetAtt: [NoticesQueue, Arn] },
+                }
+
+  FilesRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [FilesLogGroup, Arn] } }
+              - *api-secrets
+              - *change-table
+              - &query-indexes {
+                  Effect: Allow,
+                  Action: dynamodb:Query,
+                  Resource: { Fn::Sub: '${Table.Arn}/index/*' },
+                }
+              - {
+                  Effect: Allow,
+                  Action: [s3:DeleteObject, s3:AbortMultipartUpload],
+                  Resource: *incoming-objects,
+                }
+              - *list-files
+              - &read-and-erase
+                Effect: Allow
+                Action: [s3:GetObject, s3:DeleteObjectVersion]
+                Resource:
+                  [*private-objects, &public-objects { Fn::Sub: '${FilesBucket.Arn}/public/*' }]
+              - &publish { Effect: Allow, Action: s3:PutObject, Resource: *public-objects }
+              - {
+                  Effect: Allow,
+                  Action: s3:GetObject,
+                  Resource: &export-objects { Fn::Sub: '${FilesBucket.Arn}/exports/*' },
+                }
+              - *send-notices
+              - {
+                  Effect: Allow,
+                  Action: sqs:SendMessage,
+                  Resource: &exports { Fn::GetAtt: [ExportsQueue, Arn] },
+                }
+
+  DownloadRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [DownloadLogGroup, Arn] } }
+              - *api-secrets
+              - {
+                  Effect: Allow,
+                  Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query],
+                  Resource: *table,
+                }
+              - *query-indexes
+              - { Effect: Allow, Action: s3:ListBucket, Resource: *files }
+              - { Effect: Allow, Action: s3:GetObject, Resource: *private-objects }
+
+  RenderRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [RenderLogGroup, Arn] } }
+              - { <<: *api-secrets, Resource: [*link-secret, *cdn-and-keys] }
+              - { Effect: Allow, Action: dynamodb:GetItem, Resource: *table }
+              - Effect: Allow
+                Action: [dynamodb:PutItem, dynamodb:DeleteItem]
+                Resource: *table
+                # Its claims on renditions, and nothing else.
+                Condition:
+                  {
+                    'ForAllValues:StringLike':
+                      { 'dynamodb:LeadingKeys': ['????????????????????#r'] },
+                  }
+              - *list-files
+              - {
+                  Effect: Allow,
+                  Action: s3:GetObject,
+                  Resource: [*private-objects, *public-objects],
+                }
+              # A rendition's key has `-q` and an extension in its last step. An original's has neither.
+              - Effect: Allow
+                Action: [s3:PutObject, s3:DeleteObjectVersion]
+                Resource:
+                  - Fn::Sub: ${FilesBucket.Arn}/private/*/*/*-q*.*
+                  - Fn::Sub: ${FilesBucket.Arn}/public/*/*-q*.*
+
+  ValidateRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [ValidateLogGroup, Arn] } }
+              - *change-table
+              - *list-incoming
+              - {
+                  Effect: Allow,
+                  Action: [s3:GetObject, s3:DeleteObject],
+                  Resource: *incoming-objects,
+                }
+              - *list-files
+              - *read-and-erase
+              - *publish
+              - {
+                  Effect: Allow,
+                  Action: [s3:PutObject, s3:AbortMultipartUpload],
+                  Resource: *private-objects,
+                }
+              - &consume
+                Effect: Allow
+                Action:
+                  [
+                    sqs:ReceiveMessage,
+                    sqs:DeleteMessage,
+                    sqs:ChangeMessageVisibility,
+                    sqs:GetQueueAttributes,
+                  ]
+                Resource: &arrivals { Fn::GetAtt: [ArrivalsQueue, Arn] }
+              - *send-notices
+
+  ExportRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [ExportLogGroup, Arn] } }
+              - {
+                  Effect: Allow,
+                  Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query],
+                  Resource: *table,
+                }
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: *table
+                Condition:
+                  {
+                    'ForAllValues:StringLike':
+                      { 'dynamodb:LeadingKeys': ['????????????????????#e'] },
+                  }
+              - *query-indexes
+              - *list-files
+              - { Effect: Allow, Action: s3:GetObject, Resource: *private-objects }
+              - {
+                  Effect: Allow,
+                  Action: [s3:PutObject, s3:AbortMultipartUpload, s3:DeleteObjectVersion],
+                  Resource: *export-objects,
+                }
+              - { <<: *consume, Resource: *exports }
+              - *send-notices
+
+  NotifyRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [NotifyLogGroup, Arn] } }
+              - <<: *api-secrets
+                Resource:
+                  - Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/webhook-secret
+                  - Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/cdn
+              - {
+                  <<: *consume,
+                  Resource: [*notices, &webhooks { Fn::GetAtt: [WebhooksQueue, Arn] }],
+                }
+              - { Effect: Allow, Action: sqs:SendMessage, Resource: *webhooks }
+              - {
+                  Effect: Allow,
+                  Action: events:PutEvents,
+                  Resource: { Fn::GetAtt: [EventBus, Arn] },
+                }
+
+  SweepRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [SweepLogGroup, Arn] } }
+              - *change-table
+              - {
+                  Effect: Allow,
+                  Action: dynamodb:Query,
+                  Resource: { Fn::Sub: '${Table.Arn}/index/due' },
+                }
+              - *list-incoming
+              - {
+                  Effect: Allow,
+                  Action: [s3:GetObject, s3:DeleteObject, s3:AbortMultipartUpload],
+                  Resource: *incoming-objects,
+                }
+              - *list-files
+              - Effect: Allow
+                Action: [s3:GetObject, s3:DeleteObject, s3:DeleteObjectVersion]
+                Resource: { Fn::Sub: '${FilesBucket.Arn}/*' }
+              - *publish
+              - {
+                  Effect: Allow,
+                  Action: sqs:SendMessage,
+                  Resource: [*arrivals, *notices, *exports],
+                }

@@ -1,0 +1,53 @@
+import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { build } from 'esbuild';
+import { openApiDocument } from '../../lib/routes/openapi.js';
+import { inPackage, packageVersion } from '../root.js';
+import { readService } from '../template.js';
+import { buildFunction } from './functions.js';
+import { buildConsole } from './web.js';
+
+const dist = inPackage('dist');
+rmSync(dist, { recursive: true, force: true });
+
+const entries = (paths: Record<string, string>): Record<string, string> =>
+  Object.fromEntries(Object.entries(paths).map(([name, path]) => [name, inPackage(path)]));
+
+await Promise.all([
+  ...Object.keys(readService().functions).map(buildFunction),
+  buildConsole(),
+  build({
+    entryPoints: entries({ client: 'client/index.ts' }),
+    outdir: dist,
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+  }),
+  build({
+    entryPoints: entries({
+      cli: 'client/cli/main.ts',
+      server: 'client/server.ts',
+      'server-thread': 'infra/local/server-thread.ts',
+      'function-thread': 'infra/local/function-thread.ts',
+    }),
+    outdir: dist,
+    chunkNames: 'chunks/[name]-[hash]',
+    bundle: true,
+    splitting: true,
+    platform: 'node',
+    target: 'node20',
+    format: 'esm',
+    packages: 'external',
+  }),
+]);
+
+chmodSync(join(dist, 'cli.js'), 0o755);
+writeFileSync(
+  join(dist, 'functions/openapi.json'),
+  JSON.stringify(openApiDocument(packageVersion())),
+);
+const fonts = dirname(createRequire(import.meta.url).resolve('dejavu-fonts-ttf/package.json'));
+for (const path of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'LICENSE']) {
+  cpSync(join(fonts, path), join(dist, 'functions/fonts', path.replace('ttf/', '')));
+}

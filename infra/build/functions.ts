@@ -1,0 +1,42 @@
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { inPackage } from '../root.js';
+
+/** On Node, pdfkit's Unicode tables are read from a file that a bundle lacks. For browsers they are inlined. */
+const inlineUnicodeTables: Plugin = {
+  name: 'inline-unicode-tables',
+  setup(bundler) {
+    bundler.onLoad({ filter: /unicode-properties.binaryTrie\.node\.js$/ }, () => ({
+      contents: "export * from './binaryTrie.browser.js';",
+    }));
+  },
+};
+
+/** How a function is bundled. The benchmarks bundle their baselines the same way. */
+export const functionBuild = (entry: string, outdir: string, name: string): BuildOptions => ({
+  entryPoints: { [name]: entry },
+  outdir,
+  outExtension: { '.js': '.mjs' },
+  // What is imported on demand, such as the image decoders, is not parsed at a cold start.
+  splitting: true,
+  chunkNames: `${name}/[hash]`,
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'esm',
+  // The SDK's ES modules can be tree-shaken, and its CommonJS ones cannot.
+  mainFields: ['module', 'main'],
+  external: ['sharp'],
+  alias: { 'buffer-crc32': inPackage('lib/exports/crc32.ts') },
+  plugins: [inlineUnicodeTables],
+  minify: true,
+  lineLimit: 500,
+  legalComments: 'eof',
+  logLevel: 'error',
+  banner: {
+    js: "import{createRequire as $require}from'node:module';const require=$require(import.meta.url),__dirname=import.meta.dirname,__filename=import.meta.filename;",
+  },
+});
+
+export async function buildFunction(name: string): Promise<void> {
+  await build(functionBuild(inPackage(`functions/${name}.ts`), inPackage('dist/functions'), name));
+}

@@ -1,0 +1,52 @@
+import { createWriteStream, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { ZipFile } from 'yazl';
+import type { Settings } from '../../lib/settings/settings.js';
+import { inPackage } from '../root.js';
+import { readService } from '../template.js';
+import { sharpForLambda } from './sharp.js';
+
+/** What a function reads from beside its bundle. */
+const ASSETS: Record<string, string[]> = { files: ['openapi.json'], export: ['fonts'] };
+
+/** A fixed time makes an unchanged function's zip the same, so it is not deployed again. */
+const ENTRY = { mtime: new Date(2020, 0, 1), mode: 0o100644, forceDosTimestamp: true };
+
+function* filesIn(path: string, name: string): Generator<[path: string, name: string]> {
+  if (!statSync(path).isDirectory()) yield [path, name];
+  else
+    for (const child of readdirSync(path).sort())
+      if (child !== 'node_modules') yield* filesIn(join(path, child), `${name}/${child}`);
+}
+
+/** Writes each function's zip into `folder`. */
+export async function writeArtifacts(folder: string, settings: Settings): Promise<void> {
+  const { functions, provider } = readService();
+  const write = async (name: string): Promise<void> => {
+    const own = [`${name}.mjs`, name, ...(ASSETS[name] ?? [])]
+      .filter((entry) => existsSync(inPackage('dist/functions', entry)))
+      .flatMap((entry) => [...filesIn(inPackage('dist/functions', entry), `functions/${entry}`)]);
+    const decodes = own.some(
+      ([path]) => path.endsWith('.mjs') && /from\s*"sharp"/.test(readFileSync(path, 'utf8')),
+    );
+    const packages = decodes ? [...sharpForLambda(provider.architecture, folder)] : [];
+
+    const zip = new ZipFile();
+    // Only `notify` needs the webhooks' URLs, which may hold a password.
+    zip.addBuffer(
+      Buffer.from(JSON.stringify(name === 'notify' ? settings : { ...settings, webhooks: [] })),
+      'settings.json',
+      ENTRY,
+    );
+    for (const [path, entry] of [
+      ...own,
+      ...packages.flatMap(([module, path]) => [...filesIn(path, `node_modules/${module}`)]),
+    ]) {
+      zip.addFile(path, entry, ENTRY);
+    }
+    zip.end();
+    await pipeline(zip.outputStream, createWriteStream(join(folder, `${name}.zip`)));
+  };
+  await Promise.all(Object.keys(functions).map(write));
+}

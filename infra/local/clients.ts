@@ -1,0 +1,35 @@
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import { S3Client } from '@aws-sdk/client-s3';
+import { createStorage, s3Options, type Storage } from '../../lib/storage/storage.js';
+import { REGION, type Layout } from './layout.js';
+
+export const OPERATOR = 'operator';
+
+/** Clients for a local stack's servers. All that an SDK would look up in the user's AWS files is given. */
+export function localClients(layout: Layout): {
+  dynamodb: DynamoDBClient;
+  s3: S3Client;
+  storage: Storage;
+} {
+  const common = {
+    region: REGION,
+    credentials: layout.credentials(OPERATOR),
+    defaultsMode: 'standard',
+    retryMode: 'standard',
+    useFipsEndpoint: false,
+    useDualstackEndpoint: false,
+  } as const;
+  const requestHandler = {
+    ...s3Options.requestHandler,
+    httpAgent: { keepAlive: true, maxSockets: 512 },
+  };
+  const s3 = new S3Client({
+    ...s3Options,
+    ...common,
+    requestHandler,
+    endpoint: layout.urls.s3,
+    forcePathStyle: true,
+  });
+  const dynamodb = new DynamoDBClient({ ...common, endpoint: layout.urls.dynamodb });
+  return { dynamodb, s3, storage: createStorage(() => s3, layout.names) };
+}

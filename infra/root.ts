@@ -1,0 +1,21 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+function findRoot(folder: string): string {
+  if (existsSync(join(folder, 'serverless.yml'))) return folder;
+  if (dirname(folder) === folder)
+    throw new Error('The Stowage package is incomplete: it has no serverless.yml.');
+  return findRoot(dirname(folder));
+}
+
+const root = findRoot(dirname(fileURLToPath(import.meta.url)));
+
+/** A path inside the checkout, or inside the installed package. */
+export const inPackage = (...steps: string[]): string => join(root, ...steps);
+
+export const packageVersion = (): string =>
+  (JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string }).version;
+
+/** Something that the operator has to put right. It is shown without a stack trace. */
+export class SetupError extends Error {}
