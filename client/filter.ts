@@ -1,0 +1,38 @@
+/** A filter expression whose values have been quoted. */
+export class Filter {
+  constructor(readonly text: string) {}
+
+  toString(): string {
+    return this.text;
+  }
+
+  toJSON(): string {
+    return this.text;
+  }
+}
+
+export type FilterValue = string | number | boolean | Date | Filter | readonly FilterValue[];
+
+function literal(value: FilterValue): string {
+  if (value instanceof Filter) return `(${value.text})`;
+  if (value instanceof Date) return literal(value.toISOString());
+  if (typeof value === 'string') return `'${value.replaceAll("'", "''")}'`;
+  if (typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value)))
+    return `${value}`;
+  if (Array.isArray(value) && value.length > 0) return `(${value.map(literal).join(', ')})`;
+  throw new TypeError(
+    'A filter takes text, finite numbers, booleans, dates, filters, and lists that are not empty.',
+  );
+}
+
+/**
+ * Builds a filter in which no value can change the meaning.
+ * @example filter`tags has ${tag} and type in ${['image/png', 'image/webp']} and createdAt >= ${since}`
+ */
+export const filter = (parts: TemplateStringsArray, ...values: FilterValue[]): Filter =>
+  new Filter(
+    values.reduce<string>(
+      (text, value, at) => text + literal(value) + parts[at + 1],
+      parts[0] ?? '',
+    ),
+  );

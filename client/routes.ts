@@ -1,0 +1,203 @@
+import type { Export, ExportRequest } from '../lib/contract/export.js';
+import type {
+  BatchRequest,
+  BatchResult,
+  FilePatch,
+  HistoryPage,
+  StowageFile,
+  View,
+} from '../lib/contract/file.js';
+import type { Disposition, Link, LinkRequest, RenditionRequest } from '../lib/contract/link.js';
+import type { Facets, FilePage, FolderPage } from '../lib/contract/listing.js';
+import type { Policies } from '../lib/contract/policy.js';
+import type {
+  InlineRequest,
+  Outcomes,
+  SignedParts,
+  StoredParts,
+  UploadRequest,
+  Uploads,
+  UploadTarget,
+} from '../lib/contract/upload.js';
+import type { Filter } from './filter.js';
+import type { Call, Transport } from './transport.js';
+
+export interface Abortable {
+  signal?: AbortSignal;
+}
+
+export interface FileQuery extends Abortable {
+  filter?: string | Filter;
+  q?: string;
+  sort?: string;
+  view?: View;
+  /** Files per request. */
+  limit?: number;
+  cursor?: string;
+}
+
+export interface PageQuery extends FileQuery {
+  page?: number;
+  count?: boolean;
+}
+
+export interface DownloadOptions extends RenditionRequest, Abortable {
+  variant?: string;
+  disposition?: Disposition;
+}
+
+export type ExportOptions = Omit<ExportRequest, 'filter'> & { filter?: string | Filter };
+
+type Waiting = Abortable & { wait?: number };
+type Conditional = Abortable & { ifVersion?: number };
+
+/** One method for each route. */
+export interface Routes {
+  /** @example for await (const file of stowage.list({ q: 'invoice', sort: 'name' })) console.log(file.name); */
+  list(query?: FileQuery): AsyncGenerator<StowageFile>;
+  /** @example const { items, next, total } = await stowage.page({ limit: 50, count: true }); */
+  page(query?: PageQuery): Promise<FilePage>;
+  get(id: string, options?: Waiting): Promise<StowageFile>;
+  /** @example await stowage.update(file.id, { meta: { rating: 5 } }, { ifVersion: file.version }); */
+  update(id: string, patch: FilePatch, options?: Conditional): Promise<StowageFile>;
+  trash(id: string, options?: Conditional): Promise<void>;
+  restore(id: string, options?: Conditional): Promise<StowageFile>;
+  purge(id: string, options?: Conditional): Promise<void>;
+  /** Takes any number of ids, and sends them a hundred at a time. */
+  batch(request: BatchRequest, options?: Abortable): Promise<BatchResult>;
+  history(id: string, options?: Abortable): AsyncGenerator<HistoryPage['items'][number]>;
+  folders(parent?: string, options?: Abortable): AsyncGenerator<FolderPage['items'][number]>;
+  facets(options?: Abortable): Promise<Facets>;
+  policies(options?: Abortable): Promise<Policies['policies']>;
+  /** @example const { url } = await stowage.link(id, { expiresIn: 3600, image: { w: 400 } }); */
+  link(id: string, request?: LinkRequest, options?: Abortable): Promise<Link>;
+  /** @example const text = await (await stowage.download(id)).text(); */
+  download(id: string, options?: DownloadOptions): Promise<Response>;
+  downloadPath(path: string, options?: DownloadOptions): Promise<Response>;
+  dataUri(id: string, options?: Abortable): Promise<string>;
+  /** Starts an export and waits until it is ready or has failed. */
+  export(
+    request: ExportOptions,
+    options?: Abortable & { onProgress?: (state: Export) => void },
+  ): Promise<Export>;
+  startExport(request: ExportOptions, options?: Abortable): Promise<Export>;
+  getExport(id: string, options?: Waiting): Promise<Export>;
+  health(options?: Abortable): Promise<{ status: 'ok' }>;
+  openApi(options?: Abortable): Promise<Record<string, unknown>>;
+  /** The steps that `upload` takes, for sending bytes some other way. */
+  uploads: {
+    start(
+      request: UploadRequest,
+      options?: Abortable & { idempotencyKey?: string },
+    ): Promise<Uploads>;
+    inline(
+      request: InlineRequest,
+      options?: Abortable & { idempotencyKey?: string },
+    ): Promise<Outcomes>;
+    states(ids: string[], options?: Waiting): Promise<Outcomes>;
+    renew(id: string, options?: Abortable): Promise<UploadTarget>;
+    signParts(id: string, partNumbers: number[], options?: Abortable): Promise<SignedParts>;
+    storedParts(id: string, options?: Abortable): Promise<StoredParts>;
+    complete(id: string, options?: Abortable): Promise<StowageFile>;
+    abandon(id: string, options?: Abortable): Promise<void>;
+  };
+}
+
+export const PER_CALL = 100;
+
+const file = (id: string): string => `/files/${encodeURIComponent(id)}`;
+const upload = (id: string): string => `/uploads/${encodeURIComponent(id)}`;
+const asQuery = ({ signal, ...query }: Abortable = {}): Call => ({ signal, query });
+
+const conditional = ({ signal, ifVersion }: Conditional = {}): Call => ({
+  signal,
+  headers: { 'if-match': ifVersion === undefined ? undefined : `"${ifVersion}"` },
+});
+
+// `randomUUID` is missing on pages that are not served over HTTPS.
+const repeatable = (
+  body: object,
+  { signal, idempotencyKey }: Abortable & { idempotencyKey?: string } = {},
+): Call => ({
+  signal,
+  body,
+  headers: {
+    'idempotency-key': idempotencyKey ?? crypto.getRandomValues(new Uint32Array(4)).join('-'),
+  },
+});
+
+export function createRoutes({ json, send }: Transport): Routes {
+  async function* every<Item>(
+    path: string,
+    query: Abortable & { cursor?: string },
+  ): AsyncGenerator<Item> {
+    let { cursor } = query;
+    do {
+      const page = await json<{ items: Item[]; next: string | null }>(
+        'GET',
+        path,
+        asQuery({ ...query, ...{ cursor } }),
+      );
+      yield* page.items;
+      cursor = page.next ?? undefined;
+    } while (cursor);
+  }
+
+  const routes: Routes = {
+    list: (query) => every('/files', { limit: 200, ...query }),
+    page: (query) => json('GET', '/files', asQuery(query)),
+    get: (id, options) => json('GET', file(id), asQuery(options)),
+    update: (id, body, options) => json('PATCH', file(id), { ...conditional(options), body }),
+    trash: (id, options) => json('DELETE', file(id), conditional(options)),
+    restore: (id, options) => json('POST', `${file(id)}/restore`, conditional(options)),
+    purge: (id, options) =>
+      json('DELETE', file(id), { ...conditional(options), query: { purge: true } }),
+    async batch({ ids, ...action }, options) {
+      const results: BatchResult['results'] = [];
+      for (let at = 0; at < ids.length; at += PER_CALL) {
+        const body = { ...action, ids: ids.slice(at, at + PER_CALL) };
+        results.push(
+          ...(await json<BatchResult>('POST', '/files/batch', { ...options, body })).results,
+        );
+      }
+      return { results };
+    },
+    history: (id, options = {}) => every(`${file(id)}/history`, options),
+    folders: (parent, options) => every('/folders', { ...options, ...{ parent } }),
+    facets: (options) => json('GET', '/facets', options),
+    policies: async (options) => (await json<Policies>('GET', '/policies', options)).policies,
+    link: (id, body = {}, options) => json('POST', `${file(id)}/links`, { ...options, body }),
+    download: (id, options) => send('GET', `${file(id)}/content`, asQuery(options)),
+    downloadPath: (path, options) =>
+      send('GET', `/paths/${path.split('/').map(encodeURIComponent).join('/')}`, asQuery(options)),
+    dataUri: async (id, options) =>
+      (await json<{ dataUri: string }>('GET', `${file(id)}/data`, options)).dataUri,
+    async export(request, { signal, onProgress } = {}) {
+      let state = await routes.startExport(request, { signal });
+      for (
+        onProgress?.(state);
+        state.status === 'pending' || state.status === 'running';
+        onProgress?.(state)
+      ) {
+        state = await routes.getExport(state.id, { signal, wait: onProgress ? 1 : 20 });
+      }
+      return state;
+    },
+    startExport: (body, options) => json('POST', '/exports', { ...options, body, once: true }),
+    getExport: (id, options) => json('GET', `/exports/${encodeURIComponent(id)}`, asQuery(options)),
+    health: (options) => json('GET', '/health', options),
+    openApi: (options) => json('GET', '/openapi.json', options),
+    uploads: {
+      start: (request, options) => json('POST', '/uploads', repeatable(request, options)),
+      inline: (request, options) => json('POST', '/files', repeatable(request, options)),
+      states: (ids, options) => json('GET', '/uploads', asQuery({ ...options, ...{ ids } })),
+      renew: (id, options) => json('POST', `${upload(id)}/renew`, options),
+      signParts: (id, partNumbers, options) =>
+        json('POST', `${upload(id)}/parts`, { ...options, body: { partNumbers } }),
+      storedParts: (id, options) => json('GET', `${upload(id)}/parts`, options),
+      complete: (id, options) => json('POST', `${upload(id)}/complete`, options),
+      abandon: (id, options) => json('DELETE', upload(id), options),
+    },
+  };
+  return routes;
+}

@@ -1,0 +1,147 @@
+export interface ClientOptions {
+  /** Where the API is, such as `http://127.0.0.1:4000`. */
+  url: string;
+  /** A function is asked for a token before the first request, and again whenever one is refused. */
+  token: string | (() => string | Promise<string>);
+  /** Used for every request, except that a browser sends a file's bytes with XMLHttpRequest. */
+  fetch?: typeof fetch;
+}
+
+interface ProblemBody {
+  code?: string;
+  detail?: string;
+  param?: string;
+  position?: number;
+}
+
+/** An answer other than success. `code` is the API's; `status` is 0 where there was no answer. */
+export class StowageError extends Error {
+  override readonly name = 'StowageError';
+  readonly code: string;
+  readonly param?: string;
+  readonly position?: number;
+
+  constructor(
+    readonly status: number,
+    problem: ProblemBody,
+  ) {
+    super(problem.detail ?? `The server answered ${status}.`);
+    this.code = problem.code ?? (status === 429 ? 'too_many_requests' : 'unavailable');
+    this.param = problem.param;
+    this.position = problem.position;
+  }
+}
+
+export interface Call {
+  query?: object;
+  body?: unknown;
+  headers?: Record<string, string | undefined>;
+  signal?: AbortSignal;
+  /** Set where sending the request twice would do the work twice. */
+  once?: boolean;
+}
+
+export interface Transport {
+  fetch: typeof fetch;
+  send(method: string, path: string, call?: Call): Promise<Response>;
+  json<T>(method: string, path: string, call?: Call): Promise<T>;
+}
+
+const ATTEMPTS = 6;
+
+export const isPassing = (error: unknown): boolean =>
+  error instanceof StowageError &&
+  (error.status === 0 || error.status === 408 || error.status === 429 || error.status >= 500);
+
+function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const done = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', done);
+      resolve();
+    };
+    const timer = setTimeout(done, ms);
+    signal?.addEventListener('abort', done);
+  });
+}
+
+/** Tries again, with growing pauses, for as long as `again` says so. */
+export async function retrying<T>(
+  work: () => Promise<T>,
+  again: (error: unknown) => boolean | Promise<boolean>,
+  signal?: AbortSignal,
+): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    signal?.throwIfAborted();
+    try {
+      return await work();
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (attempt === ATTEMPTS || !(await again(error))) throw error;
+      if (isPassing(error)) await pause(100 * 2 ** attempt * (0.5 + Math.random()), signal);
+    }
+  }
+}
+
+export const unreachable = (url: string): StowageError =>
+  new StowageError(0, {
+    code: 'network',
+    detail: `${/^\w+:\/\/[^/]+/.exec(url)?.[0] ?? 'The server'} could not be reached.`,
+  });
+
+export function createTransport({ url, token, fetch: given }: ClientOptions): Transport {
+  const request: typeof fetch = (...args) => (given ?? fetch)(...args);
+  let current: string | undefined;
+
+  async function attempt(
+    method: string,
+    path: string,
+    { query = {}, body, headers = {}, signal }: Call,
+  ): Promise<Response> {
+    current ??= typeof token === 'string' ? token : await token();
+    const defined = (values: object): [string, string][] =>
+      Object.entries(values).flatMap(([name, value]) =>
+        value === undefined ? [] : [[name, String(value)]],
+      );
+    const search = new URLSearchParams(defined(query)).toString();
+    const target = `${url.replace(/\/$/, '')}/v1${path}${search && '?'}${search}`;
+    const response = await request(target, {
+      method,
+      headers: Object.fromEntries(
+        defined({
+          authorization: `Bearer ${current}`,
+          'content-type': body ? 'application/json' : undefined,
+          ...headers,
+        }),
+      ),
+      body: body ? JSON.stringify(body) : undefined,
+      signal,
+    }).catch(() => Promise.reject(unreachable(target)));
+    if (response.ok) return response;
+    throw new StowageError(
+      response.status,
+      (await response.json().catch(() => ({}))) as ProblemBody,
+    );
+  }
+
+  function send(method: string, path: string, call: Call = {}): Promise<Response> {
+    let renewed = typeof token === 'string';
+    function again(error: unknown): boolean {
+      if (renewed || !(error instanceof StowageError) || error.status !== 401)
+        return !call.once && isPassing(error);
+      current = undefined;
+      return (renewed = true);
+    }
+    return retrying(() => attempt(method, path, call), again, call.signal);
+  }
+
+  return {
+    fetch: request,
+    send,
+    async json<T>(method: string, path: string, call?: Call) {
+      const response = await send(method, path, call);
+      // The API's contract, which the callers' types repeat.
+      return (response.status === 204 ? undefined : await response.json()) as T;
+    },
+  };
+}
