@@ -1,0 +1,40 @@
+import type { JSX } from 'preact';
+import type { StowageFile } from '../../client/index.js';
+
+/** The placeholder shows at once, and the thumbnail fades in over it. Other files show their extension. */
+export function Thumbnail({ file }: { file: StowageFile }): JSX.Element {
+  const { image, name, type } = file;
+  if (!image) {
+    const family =
+      type === 'application/pdf'
+        ? 'pdf'
+        : /sheet|csv|excel/.test(type)
+          ? 'sheet'
+          : type.split('/')[0];
+    return (
+      <span
+        class="thumbnail"
+        data-family={family}
+        data-label={/\.(\w{1,4})$/.exec(name)?.[1] ?? 'file'}
+        aria-hidden="true"
+      />
+    );
+  }
+  const { thumb } = image.variants;
+  return (
+    <span class="thumbnail picture" aria-hidden="true">
+      <img class="placeholder" src={image.placeholder} alt="" />
+      {thumb && (
+        <img
+          class="sharp"
+          src={thumb}
+          alt=""
+          loading="lazy"
+          onLoad={({ currentTarget }) =>
+            currentTarget.parentElement?.setAttribute('data-loaded', '')
+          }
+        />
+      )}
+    </span>
+  );
+}

@@ -1,0 +1,72 @@
+import type { BatchRequest, ExportOptions } from '../../client/index.js';
+import { messageOf, type Session } from '../state/session.js';
+import { filesLabel, formatCount } from './format.js';
+
+const DONE = {
+  trash: 'moved to the trash',
+  restore: 'restored',
+  purge: 'deleted for good',
+  tag: 'tagged',
+  untag: 'untagged',
+  move: 'moved',
+};
+
+/** Runs `work`, and says so if it fails. */
+export async function attempt({ tell }: Session, work: () => Promise<void>): Promise<void> {
+  await work().catch((error: unknown) => tell({ text: messageOf(error), failed: true }));
+}
+
+export function applyToFiles(session: Session, request: BatchRequest): Promise<void> {
+  const { stowage, view, go, tell, refresh } = session;
+  return attempt(session, async () => {
+    const { results } = await stowage.batch(request).finally(refresh);
+    const done = results.filter(({ ok }) => ok).map(({ id }) => id);
+    const failure = results.find(({ error }) => error)?.error;
+    const leaves = ['trash', 'restore', 'purge'].includes(request.action);
+    if (leaves)
+      go(
+        {
+          selected: view.selected.filter((id) => !done.includes(id)),
+          file: done.includes(view.file ?? '') ? undefined : view.file,
+        },
+        'replace',
+      );
+    const others = failure
+      ? ` ${formatCount(results.length - done.length)} failed: ${failure.detail}`
+      : '';
+    const undo =
+      request.action === 'trash' && done.length > 0
+        ? () =>
+            void applyToFiles(
+              { ...session, view: { ...view, selected: [], file: undefined } },
+              { action: 'restore', ids: done },
+            )
+        : undefined;
+    tell({
+      text: `${filesLabel(done.length)} ${DONE[request.action]}.${others}`,
+      failed: Boolean(failure),
+      undo,
+    });
+  });
+}
+
+/** The link sends its file as an attachment, so the page stays. */
+export const saveFrom = (url: string): void =>
+  Object.assign(document.createElement('a'), { href: url }).click();
+
+export function exportFiles(session: Session, request: ExportOptions): Promise<void> {
+  const { stowage, tell } = session;
+  return attempt(session, async () => {
+    const result = await stowage.export(request, {
+      onProgress: ({ progress: { done, total } }) =>
+        tell({
+          text: `Exporting… ${formatCount(done)}${total ? ` of ${formatCount(total)}` : ''}`,
+        }),
+    });
+    if (!result.url) throw new Error(result.error?.detail);
+    saveFrom(result.url);
+    tell({
+      text: `Exported ${filesLabel(result.progress.done)} as ${result.name}.${result.skipped ? ` ${result.skipped.length} no longer there.` : ''}`,
+    });
+  });
+}
