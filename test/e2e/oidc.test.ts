@@ -1,0 +1,51 @@
+import { afterAll, expect, test } from '@jest/globals';
+import { OAuth2Server } from 'oauth2-mock-server';
+import { request } from '../support/space.js';
+import { useStack } from '../support/stack.js';
+
+async function startIssuer() {
+  const server = new OAuth2Server();
+  await server.issuer.keys.generate('RS256');
+  await server.start(0, '127.0.0.1');
+  server.issuer.url = `http://127.0.0.1:${server.address().port}`;
+  return server;
+}
+
+const [trusted, stranger] = [await startIssuer(), await startIssuer()];
+const stack = useStack({ auth: { issuer: trusted.issuer.url, audience: 'stowage' } });
+afterAll(() =>
+  Promise.all(
+    [trusted, stranger].filter((server) => server.listening).map((server) => server.stop()),
+  ),
+);
+
+const tokenOf = (server, claims) =>
+  server.issuer.buildToken({
+    scopesOrTransform: (_, payload) =>
+      Object.assign(payload, { sub: 'grace', aud: 'stowage', iss: trusted.issuer.url, ...claims }),
+  });
+const list = async (token) =>
+  request(`${stack.url}/v1/files`, { headers: { authorization: `Bearer ${await token}` } });
+
+test("the issuer's token opens its subject's space, beside the shared secret", async () => {
+  await stack.space({ space: 'grace' }).upload('a.txt');
+  expect((await list(tokenOf(trusted))).body.items).toHaveLength(1);
+});
+
+test('another audience, issuer or key, or an expired token, is refused', async () => {
+  const tokens = [
+    tokenOf(trusted, { aud: 'other' }),
+    tokenOf(trusted, { iss: stranger.issuer.url }),
+    tokenOf(stranger),
+    tokenOf(trusted, { exp: 1 }),
+  ];
+  for (const token of tokens) expect((await list(token)).status).toBe(401);
+});
+
+test('an issuer that is down is a 503, not a bad token', async () => {
+  const token = await tokenOf(trusted, { sub: 'later' });
+  await stack.stop();
+  await trusted.stop();
+  await stack.start();
+  expect(await list(token)).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
+});

@@ -1,0 +1,227 @@
+import { expect, test } from '@jest/globals';
+import { findJob } from '../../lib/catalog/exports.js';
+import { findRecord } from '../../lib/catalog/files.js';
+import { editFile } from '../../lib/changes/edit.js';
+import { purgeFile, restoreFile, trashFile } from '../../lib/changes/removal.js';
+import { startExport } from '../../lib/exports/jobs.js';
+import { runExport } from '../../lib/exports/run.js';
+import { renditionLeaf, variantsOf } from '../../lib/images/rendition.js';
+import { ensureRendition } from '../../lib/images/store.js';
+import { parseQuery } from '../../lib/query/query.js';
+import { choosePlan, newReader } from '../../lib/listing/reader.js';
+import { walk } from '../../lib/listing/walk.js';
+import { list, put, read } from '../../lib/storage/bucket.js';
+import { exportKey, incomingKey, originalKey, publicPrefix } from '../../lib/storage/keys.js';
+import { check } from '../../lib/upkeep/check.js';
+import { startUploads } from '../../lib/uploads/start.js';
+import { validate } from '../../lib/uploads/validate.js';
+import { unzip } from '../support/documents.js';
+import { bmp, quadrants } from '../support/images.js';
+import { useWorld } from './use-world.js';
+
+const world = useWorld();
+// Unnamed, so that it takes a second copy; a BMP, so that it gets a master.
+const BYTES = await bmp(quadrants(8, 8));
+const OPEN = { visibility: 'public' };
+
+const recordOf = ({ space, id }) => findRecord(world.services.table, space, id);
+const edit = (patch) => (target) => editFile(world.services, target, () => patch);
+
+/** Each sets a file up, then acts on it. `expected` is the record once the act has taken effect. */
+const SCENARIOS = {
+  validate: {
+    setUp: (caller) => world.arrive(caller, BYTES, OPEN),
+    act: (target) => validate(world.services, target),
+    expected: { view: 'ready' },
+    event: 'file.ready',
+    inevitable: true,
+  },
+  refuse: {
+    setUp: (caller) => world.arrive(caller, BYTES, { policy: 'pdf' }),
+    act: (target) => validate(world.services, target),
+    expected: { view: 'rejected' },
+    event: 'file.rejected',
+    inevitable: true,
+  },
+  edit: {
+    given: OPEN,
+    act: edit({ name: 'b', tags: ['u'], folder: 'g' }),
+    expected: { name: 'b', tags: ['u'] },
+    event: 'file.updated',
+  },
+  publish: { act: edit(OPEN), expected: OPEN, event: 'file.updated' },
+  hide: {
+    given: OPEN,
+    act: edit({ visibility: 'private' }),
+    expected: { visibility: 'private' },
+    event: 'file.updated',
+    withdraws: true,
+  },
+  trash: {
+    given: OPEN,
+    act: (target) => trashFile(world.services, target),
+    expected: { view: 'trash' },
+    event: 'file.trashed',
+    withdraws: true,
+  },
+  restore: {
+    setUp: (caller) =>
+      world
+        .store(caller, BYTES, OPEN)
+        .then((target) => trashFile(world.services, target).then(() => target)),
+    act: (target) => restoreFile(world.services, target),
+    expected: { view: 'ready' },
+    event: 'file.restored',
+  },
+  purge: {
+    given: OPEN,
+    act: (target) => purgeFile(world.services, target),
+    expected: undefined,
+    event: 'file.purged',
+    withdraws: true,
+  },
+};
+
+const keys = async (bucket) =>
+  (await list(world.services.storage[bucket])).objects.map(({ key }) => key);
+const publicKeys = async () => (await keys('files')).filter((key) => key.startsWith('public/'));
+const notices = () => world.services.notices.messages;
+
+/** Fails each of the calls that `attempt` makes, in each of three ways. */
+async function forEveryFault(attempt) {
+  for (const mode of ['before', 'after', 'death']) {
+    let at = 0;
+    for (let more = true; more;) {
+      const label = `call ${++at}, ${mode}`;
+      const inject = async (work) => {
+        const { acknowledged, calls } = await world.withFault(mode, at, work);
+        more = calls.length >= at;
+        return acknowledged;
+      };
+      const target = await attempt(world.caller(), inject).catch((error) =>
+        Promise.reject(new Error(`With a fault at ${label}: ${error.stack}`)),
+      );
+      expect([label, (await check(world.services, { repair: false })).findings]).toEqual([
+        label,
+        [],
+      ]);
+      if (await recordOf(target)) await purgeFile(world.services, target);
+      notices().length = 0;
+    }
+    expect(at).toBeGreaterThan(2);
+  }
+  world.skip(25 * 3_600_000);
+  await world.settle();
+  expect([...(await keys('files')), ...(await keys('incoming'))]).toEqual([]);
+}
+
+test.each(Object.keys(SCENARIOS))('%s survives a fault at any call', (name) => {
+  const {
+    given,
+    setUp = (caller) => world.store(caller, BYTES, given),
+    act,
+    expected,
+    event,
+    inevitable,
+    withdraws,
+  } = SCENARIOS[name];
+  return forEveryFault(async (caller, inject) => {
+    const target = await setUp(caller);
+    const before = await recordOf(target);
+    const acknowledged = await inject(() => act(target));
+    if (acknowledged && withdraws) expect(await publicKeys()).toEqual([]);
+
+    // Nobody retries: the sweeper alone has to finish the change, if it was stored at all.
+    await world.settle();
+    const after = await recordOf(target);
+    if (acknowledged || inevitable || after?.version !== before.version) {
+      expect(after).toEqual(
+        expected && expect.objectContaining({ ...expected, version: before.version + 1 }),
+      );
+      expect(notices().map((notice) => notice.event?.type)).toContain(event);
+      if (withdraws) expect(notices().map(({ kind }) => kind)).toContain('invalidation');
+    }
+    if (after?.attempt)
+      expect(await read(world.services.storage.files, originalKey(after, after.attempt))).toEqual(
+        BYTES,
+      );
+    const open = await publicKeys();
+    expect(open).toHaveLength(Number(after?.view === 'ready' && after.visibility === 'public'));
+    for (const key of open) expect(await read(world.services.storage.files, key)).toEqual(BYTES);
+    return target;
+  });
+});
+
+test('starting an upload survives a fault at any call, and its retry makes no second file', () =>
+  forEveryFault(async (caller, inject) => {
+    const { services } = world;
+    const start = () =>
+      startUploads(
+        services,
+        caller,
+        {
+          files: [
+            { name: 'a', size: BYTES.length },
+            { name: 'b', size: 2e8 },
+          ],
+        },
+        { key: 'k', content: 'c' },
+      );
+    await inject(start);
+    const [file, parted] = await start();
+    await put(services.storage.incoming, incomingKey(file), BYTES);
+    // The event is lost as well.
+    await world.settle();
+    const reader = newReader(
+      services.table,
+      caller.space,
+      parseQuery({ view: 'pending' }),
+      Infinity,
+    );
+    expect(
+      (await walk(reader, await choosePlan(reader), { backwards: false }, 9)).files.map(
+        ({ id }) => id,
+      ),
+    ).toEqual([parted.id]);
+    expect((await recordOf(file)).view).toBe('ready');
+    await purgeFile(services, { ...parted, actor: caller });
+    return { ...file, actor: caller };
+  }));
+
+test('an export survives a fault at any call', () =>
+  forEveryFault(async (caller, inject) => {
+    const { services } = world;
+    const target = await world.store(caller, BYTES);
+    let job;
+    await inject(async () => {
+      job = await startExport(services, caller, { format: 'zip' });
+      for (const order of services.exports.messages.splice(0))
+        await runExport(services, order, Infinity);
+    });
+    await world.settle();
+    if (job) {
+      const { status, attempt } = await findJob(services.table, job.space, job.id);
+      expect(status).toBe('ready');
+      expect(
+        (await unzip(await read(services.storage.files, exportKey(job, attempt)))).get('f/a')
+          .content,
+      ).toEqual(BYTES);
+      expect(notices().map(({ event }) => event.id)).toContain(`evt_${job.id}`);
+    }
+    await world.sweep(world.skip(65 * 60_000));
+    return target;
+  }));
+
+test('a rendition that is made while its file turns private does not stay public', () =>
+  forEveryFault(async (caller, inject) => {
+    const target = await world.store(caller, BYTES, OPEN);
+    const file = await recordOf(target);
+    const thumb = variantsOf(world.services.settings, file).get('thumb');
+    await edit({ visibility: 'private' })(target);
+    await inject(() =>
+      ensureRendition(world.services, file, thumb, publicPrefix(file) + renditionLeaf(file, thumb)),
+    );
+    await world.sweep(world.skip(61_000));
+    expect(await publicKeys()).toEqual([]);
+    return target;
+  }));

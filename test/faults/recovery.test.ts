@@ -1,0 +1,151 @@
+import { expect, test } from '@jest/globals';
+import { findJob } from '../../lib/catalog/exports.js';
+import { readFacets } from '../../lib/catalog/facets.js';
+import { findRecord, tagEntries, toItem } from '../../lib/catalog/files.js';
+import { newId } from '../../lib/catalog/ids.js';
+import { addToShard } from '../../lib/catalog/tally.js';
+import { editFile } from '../../lib/changes/edit.js';
+import { followUp } from '../../lib/changes/follow-up.js';
+import { purgeFile } from '../../lib/changes/removal.js';
+import { getExport, startExport } from '../../lib/exports/jobs.js';
+import { runExport } from '../../lib/exports/run.js';
+import { erase, list, put, remove } from '../../lib/storage/bucket.js';
+import { originalKey, publicKey } from '../../lib/storage/keys.js';
+import { check } from '../../lib/upkeep/check.js';
+import { startUploads } from '../../lib/uploads/start.js';
+import { validate } from '../../lib/uploads/validate.js';
+import { useWorld } from './use-world.js';
+
+const world = useWorld();
+const [BYTES, HOUR] = [Buffer.from('text'), 3_600_000];
+const recordOf = ({ space, id }) => findRecord(world.services.table, space, id);
+const keys = async () => (await list(world.services.storage.files)).objects.map(({ key }) => key);
+const findings = async (repair = false) => (await check(world.services, { repair })).findings;
+
+test('a storage fault leaves a file pending, however often, and the retry makes it ready', async () => {
+  const target = await world.arrive(world.caller(), BYTES);
+  for (const at of [2, 3, 2, 3]) {
+    expect(
+      (await world.withFault('before', at, () => validate(world.services, target))).acknowledged,
+    ).toBe(false);
+    expect((await recordOf(target)).view).toBe('pending');
+  }
+  await validate(world.services, target);
+  expect((await recordOf(target)).view).toBe('ready');
+});
+
+test('events that come at once, twice, or after a purge count a file once and revive nothing', async () => {
+  const target = await world.arrive(world.caller(), BYTES, { visibility: 'public' });
+  await Promise.all(Array.from({ length: 6 }, () => validate(world.services, target)));
+  expect([
+    (await readFacets(world.services.table, target.space)).files,
+    (await keys()).length,
+  ]).toEqual([1, 2]);
+  await purgeFile(world.services, target);
+  await validate(world.services, target);
+  expect([await recordOf(target), await keys(), await findings()]).toEqual([undefined, [], []]);
+});
+
+test('a late follow-up of making a file public does not undo making it private', async () => {
+  const target = await world.store(world.caller(), BYTES);
+  const setTo = (visibility) => editFile(world.services, target, () => ({ visibility }));
+  const stale = await setTo('public');
+  await setTo('private');
+  await followUp(world.services, stale);
+  expect(await keys()).toEqual([expect.stringMatching(/^private/)]);
+});
+
+test('an abandoned upload expires, and its record goes a week later', async () => {
+  const [file] = await startUploads(world.services, world.caller(), {
+    files: [{ name: 'a', size: 1 }],
+  });
+  await world.sweep(world.skip(23 * HOUR));
+  expect((await recordOf(file)).view).toBe('pending');
+  await world.sweep(world.skip(3 * HOUR));
+  expect((await recordOf(file)).error.code).toBe('upload_expired');
+  await world.sweep(world.skip(7 * 24 * HOUR + 1000));
+  expect(await recordOf(file)).toBeUndefined();
+});
+
+test('the sweeper removes old orphans, and neither young ones, foreign keys nor what a record points to', async () => {
+  const file = await recordOf(await world.store(world.caller(), BYTES));
+  const orphans = [originalKey(file, 'loser'), originalKey({ ...file, id: newId(0) }, 'gone')];
+  for (const key of [...orphans, 'backups/mine'])
+    await put(world.services.storage.files, key, BYTES);
+  await world.sweep();
+  expect(await keys()).toHaveLength(4);
+  await world.settle();
+  expect(await keys()).toEqual(['backups/mine', originalKey(file, file.attempt)]);
+});
+
+test('an export that keeps dying, or runs out of time, ends failed without a file', async () => {
+  const { services } = world;
+  const caller = world.caller();
+  await world.store(caller, BYTES);
+  const job = await startExport(services, caller, { format: 'csv' });
+  for (let run = 0; run < 3; run++) {
+    await world.withFault('death', 2, () => runExport(services, job, Infinity));
+    await world.sweep(world.skip(61_000));
+  }
+  expect(await findJob(services.table, job.space, job.id)).toMatchObject({
+    status: 'failed',
+    error: { code: 'unavailable' },
+  });
+
+  const late = await startExport(services, caller, { format: 'csv' });
+  const slow = {
+    ...services.table,
+    query: (...args) =>
+      new Promise((resume) => setTimeout(resume, 2000)).then(() => services.table.query(...args)),
+  };
+  await runExport({ ...services, table: slow }, late, Date.now());
+  expect((await getExport(services, late.space, late.id)).error.detail).toContain('15 minutes');
+  expect((await keys()).filter((key) => key.startsWith('exports/'))).toEqual([]);
+  world.skip(24 * HOUR);
+  await expect(getExport(services, late.space, late.id)).rejects.toThrow('expire after a day');
+});
+
+test('a ZIP of more than 10 GiB fails by name', async () => {
+  const { services } = world;
+  const caller = world.caller();
+  await services.table.write({
+    put: toItem({ ...(await recordOf(await world.store(caller, BYTES))), size: 11 * 2 ** 30 }),
+  });
+  const job = await startExport(services, caller, { format: 'zip' });
+  await runExport(services, job, Infinity);
+  expect((await getExport(services, job.space, job.id)).error.detail).toContain('10 GiB');
+});
+
+test('check finds each kind of damage, and repairs all but lost bytes', async () => {
+  const { table, storage } = world.services;
+  const caller = world.caller();
+  const [file, open, lost] = await Promise.all(
+    [{}, { visibility: 'public' }, {}].map(async (given) =>
+      recordOf(await world.store(caller, BYTES, given)),
+    ),
+  );
+  const [{ pk, sk }] = tagEntries(file);
+  await table.write({ delete: { pk, sk } });
+  await table.write({ put: { pk, sk: newId(0) } });
+  await table.write({ put: { ...toItem(file), kn: 'wrong' } });
+  await table.write(addToShard(file.space, 3, new Map([['ready', 5]])));
+  await put(storage.files, publicKey(file, file.attempt), BYTES);
+  await remove(storage.files, publicKey(open, open.attempt));
+  await erase(storage.files, originalKey(lost, lost.attempt));
+
+  expect((await findings()).map(({ kind }) => kind).sort()).toEqual([
+    'count',
+    'exposure',
+    'exposure',
+    'index',
+    'index',
+    'index',
+    'object',
+  ]);
+  expect((await findings(true)).filter(({ repaired }) => !repaired)).toMatchObject([
+    { kind: 'object' },
+  ]);
+  expect(await findings()).toMatchObject([
+    { kind: 'object', detail: expect.stringContaining(lost.id) },
+  ]);
+});

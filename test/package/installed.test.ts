@@ -1,0 +1,98 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { inPackage } from '../../infra/root.js';
+import { quadrants } from '../support/images.js';
+import { request } from '../support/space.js';
+import { eventually, freePorts, run, scratchFolder } from '../support/stack.js';
+
+const folder = scratchFolder();
+const source = join(folder, 'source');
+const clean = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^npm_(lifecycle|package|config_local_prefix)|^NODE_ENV/i.test(name),
+  ),
+);
+afterAll(() => rmSync(folder, { recursive: true }), 120_000);
+
+async function sh(command, cwd, env = clean) {
+  const result = await run('bash', ['-c', command], { cwd, env });
+  if (result.code !== 0) throw new Error(`${command}\n${result.stdout}\n${result.stderr}`);
+  return result.stdout;
+}
+
+/** The working tree as a repository of its own, so that what is not yet committed is tested too. */
+beforeAll(async () => {
+  const files = (
+    await sh('git ls-files -z --cached --others --exclude-standard', inPackage())
+  ).split('\0');
+  for (const file of files.filter((file) => file && existsSync(inPackage(file))))
+    cpSync(inPackage(file), join(source, file));
+  await sh(
+    'git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm source',
+    source,
+  );
+});
+
+const PROGRAM = `
+import { createClient, filter, type StowageFile } from 'stowage/client';
+import { mintToken } from 'stowage/server';
+const stowage = createClient({ url: process.argv[2]!, token: await mintToken({ secret: 'secret', sub: 'dev' }) });
+const files: StowageFile[] = (await stowage.page({ filter: filter\`image.width = \${128}\` })).items;
+// @ts-expect-error A size is a number.
+const wrong: string = files[0]!.size;
+console.log(files[0]!.name, (await fetch(files[0]!.image!.variants.thumb!)).status);
+`;
+
+test.each(['a tarball', 'git'])(
+  'installed from %s, it serves, uploads, packages, and has its types',
+  async (kind) => {
+    const app = join(folder, kind.replace(' ', '-'));
+    mkdirSync(app);
+    writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
+    if (kind !== 'git') await sh(`npm pack --pack-destination '${folder}'`, source);
+    await sh(
+      `npm install '${
+        kind === 'git'
+          ? `git+file://${source}`
+          : join(
+              folder,
+              readdirSync(folder).find((name) => name.endsWith('.tgz')),
+            )
+      }'`,
+      app,
+    );
+
+    const env = { ...clean, STOWAGE_PORT: String(await freePorts()), STOWAGE_JWT_SECRET: 'secret' };
+    const url = `http://127.0.0.1:${env.STOWAGE_PORT}`;
+    writeFileSync(join(app, 'stowage.yml'), 'policies: { mine: { accept: [image/*] } }');
+    await quadrants().png().toFile(join(app, 'a.png'));
+    const dev = spawn(join(app, 'node_modules/.bin/stowage'), ['dev'], {
+      cwd: app,
+      env,
+      stdio: 'ignore',
+    });
+    try {
+      const page = await eventually(() => request(url));
+      expect((await request(url + /\/assets\/main-\w+\.js/.exec(page.text)[0])).status).toBe(200);
+      expect(await sh('node_modules/.bin/stowage upload a.png --policy mine', app, env)).toContain(
+        '1 uploaded',
+      );
+      await sh('node_modules/.bin/stowage export pdf && node_modules/.bin/stowage check', app, env);
+
+      writeFileSync(join(app, 'program.ts'), PROGRAM);
+      await sh(
+        `'${inPackage('node_modules/.bin/tsc')}' --strict --module nodenext --target es2022 --typeRoots '${inPackage('node_modules/@types')}' --types node program.ts`,
+        app,
+      );
+      expect(await sh(`node program.js ${url}`, app)).toBe('a.png 200\n');
+    } finally {
+      if (dev.exitCode === null && dev.kill()) await once(dev, 'exit');
+    }
+    await sh('node_modules/.bin/stowage package', app, env);
+    expect(readdirSync(join(app, '.serverless'))).toContain('validate.zip');
+  },
+  600_000,
+);
