@@ -74,6 +74,7 @@ functions:
       - httpApi: POST /v1/files/{id}/restore
       - httpApi: GET /v1/files/{id}/history
       - httpApi: POST /v1/files/batch
+      - httpApi: POST /v1/files/query
       - httpApi: GET /v1/folders
       - httpApi: GET /v1/facets
       - httpApi: POST /v1/exports

@@ -127,17 +127,25 @@ const repeatable = (
 });
 
 export function createRoutes({ json, send }: Transport): Routes {
+  /** API Gateway takes about 10 KB of URL, so a long query of files goes in a body. */
+  function read<Page>(path: string, given?: Abortable): Promise<Page> {
+    const { signal, query } = asQuery(given);
+    const long = path === '/files' && encodeURIComponent(JSON.stringify(query)).length > 6000;
+    return long
+      ? json('POST', '/files/query', { signal, body: query })
+      : json('GET', path, { signal, query });
+  }
+
   async function* every<Item>(
     path: string,
     query: Abortable & { cursor?: string },
   ): AsyncGenerator<Item> {
     let { cursor } = query;
     do {
-      const page = await json<{ items: Item[]; next: string | null }>(
-        'GET',
-        path,
-        asQuery({ ...query, ...{ cursor } }),
-      );
+      const page = await read<{ items: Item[]; next: string | null }>(path, {
+        ...query,
+        ...{ cursor },
+      });
       yield* page.items;
       cursor = page.next ?? undefined;
     } while (cursor);
@@ -145,7 +153,7 @@ export function createRoutes({ json, send }: Transport): Routes {
 
   const routes: Routes = {
     list: (query) => every('/files', { limit: 200, ...query }),
-    page: (query) => json('GET', '/files', asQuery(query)),
+    page: (query) => read('/files', query),
     get: (id, options) => json('GET', file(id), asQuery(options)),
     update: (id, body, options) => json('PATCH', file(id), { ...conditional(options), body }),
     trash: (id, options) => json('DELETE', file(id), conditional(options)),

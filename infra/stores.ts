@@ -3,7 +3,7 @@ import { DynamoDBClient, ListTablesCommand } from '@aws-sdk/client-dynamodb';
 import { S3Client } from '@aws-sdk/client-s3';
 import { createTable } from '../lib/catalog/table.js';
 import type { Settings } from '../lib/settings/settings.js';
-import { createStorage, s3Options } from '../lib/storage/storage.js';
+import { bucketsOn, s3Options } from '../lib/storage/storage.js';
 import type { Checking } from '../lib/upkeep/check.js';
 import { stackOutputs } from './deploy/deploy.js';
 import type { Deployment } from './deploy/package.js';
@@ -25,7 +25,7 @@ export async function openStores(deployment?: Deployment): Promise<Checking> {
     const s3 = new S3Client({ ...s3Options, region });
     return {
       table: createTable(TableName, new DynamoDBClient({ region })),
-      storage: createStorage(() => s3, { incoming: IncomingBucketName, files: FilesBucketName }),
+      storage: bucketsOn({ incoming: IncomingBucketName, files: FilesBucketName }, s3),
       settings: { cdn: CdnHost ? {} : false },
       now: Date.now,
     };

@@ -141,7 +141,7 @@ Resources:
               - { <<: *api-secrets, Resource: [*link-secret, *cdn-and-keys] }
               - { Effect: Allow, Action: dynamodb:GetItem, Resource: *table }
               - Effect: Allow
-                Action: [dynamodb:PutItem, dynamodb:DeleteItem]
+                Action: dynamodb:PutItem
                 Resource: *table
                 # Its claims on renditions, and nothing else.
                 Condition:

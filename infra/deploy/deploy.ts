@@ -3,6 +3,7 @@ import { S3Client } from '@aws-sdk/client-s3';
 import { SSMClient } from '@aws-sdk/client-ssm';
 import type { Settings } from '../../lib/settings/settings.js';
 import { put } from '../../lib/storage/bucket.js';
+import { bucketsOn } from '../../lib/storage/storage.js';
 import { consoleFiles } from '../console-files.js';
 import { checkStage, packageStage, runServerless, type Deployment } from './package.js';
 import { ensureSecrets, type Rotatable } from './parameters.js';
@@ -24,7 +25,7 @@ export async function publishConsole(
 ): Promise<void> {
   if (!name) return;
   for (const { path, body, type, cacheControl } of consoleFiles(HttpApiUrl)) {
-    await put({ name, client: () => s3 }, path, body, {
+    await put(bucketsOn({ console: name }, s3).console, path, body, {
       ContentType: type,
       CacheControl: cacheControl,
     });

@@ -38,7 +38,12 @@ function templateValues(
     Properties: {
       PublicKeyConfig: {
         Name: { 'Fn::Sub': `\${AWS::StackName}-\${AWS::Region}-${generation}` },
-        CallerReference: { 'Fn::Sub': `\${AWS::StackId}-${generation}` },
+        CallerReference: {
+          'Fn::Join': [
+            '-',
+            [{ 'Fn::Select': [2, { 'Fn::Split': ['/', { Ref: 'AWS::StackId' }] }] }, generation],
+          ],
+        },
         EncodedKey: `{{resolve:ssm:${parameterPath(deployment, `public-key-${generation}`)}}}`,
       },
     },

@@ -92,9 +92,10 @@ async function fromBucket(
     ResponseContentDisposition: query.get('response-content-disposition') ?? undefined,
     ResponseContentType: query.get('response-content-type') ?? undefined,
   };
+  const { client } = await bucket.connect();
   const object: GetObjectCommandOutput = await (request.method === 'HEAD'
-    ? bucket.client().send(new HeadObjectCommand(input))
-    : bucket.client().send(new GetObjectCommand(input)));
+    ? client.send(new HeadObjectCommand(input))
+    : client.send(new GetObjectCommand(input)));
   const body = object.Body as Readable | undefined;
   const cached = request.headers['if-none-match']
     ?.split(',')

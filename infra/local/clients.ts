@@ -1,6 +1,6 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { S3Client } from '@aws-sdk/client-s3';
-import { createStorage, s3Options, type Storage } from '../../lib/storage/storage.js';
+import { bucketsOn, s3Options, type Storage } from '../../lib/storage/storage.js';
 import { REGION, type Layout } from './layout.js';
 
 export const OPERATOR = 'operator';
@@ -31,5 +31,9 @@ export function localClients(layout: Layout): {
     forcePathStyle: true,
   });
   const dynamodb = new DynamoDBClient({ ...common, endpoint: layout.urls.dynamodb });
-  return { dynamodb, s3, storage: createStorage(() => s3, layout.names) };
+  return {
+    dynamodb,
+    s3,
+    storage: bucketsOn({ incoming: layout.names.incoming, files: layout.names.files }, s3),
+  };
 }

@@ -65,20 +65,21 @@ export async function ensureBuckets(
   { incoming, files }: Storage,
   origins: string[],
 ): Promise<void> {
+  const { client } = await files.connect();
   const rules = [
     [incoming, origins, ['PUT', 'POST']],
     [files, ['*'], ['GET', 'HEAD']],
   ] as const;
-  for (const [{ name: Bucket, client }, AllowedOrigins, methods] of rules) {
-    if (!(await unlessMissing(client().send(new HeadBucketCommand({ Bucket })))))
-      await client().send(new CreateBucketCommand({ Bucket }));
+  for (const [{ name: Bucket }, AllowedOrigins, methods] of rules) {
+    if (!(await unlessMissing(client.send(new HeadBucketCommand({ Bucket })))))
+      await client.send(new CreateBucketCommand({ Bucket }));
     const rule = {
       AllowedOrigins: [...AllowedOrigins],
       AllowedMethods: [...methods],
       AllowedHeaders: ['*'],
       ExposeHeaders: ['ETag'],
     };
-    await client().send(
+    await client.send(
       new PutBucketCorsCommand({ Bucket, CORSConfiguration: { CORSRules: [rule] } }),
     );
   }
@@ -86,13 +87,10 @@ export async function ensureBuckets(
     Bucket: files.name,
     VersioningConfiguration: { Status: 'Enabled' },
   });
-  await files
-    .client()
-    .send(versioning)
-    .catch((error: unknown) => {
-      // The second is how s3rver says that it has no versioning.
-      if (!isAwsError(error, 'NotImplemented', 'BucketAlreadyExists')) throw error;
-    });
+  await client.send(versioning).catch((error: unknown) => {
+    // The second is how s3rver says that it has no versioning.
+    if (!isAwsError(error, 'NotImplemented', 'BucketAlreadyExists')) throw error;
+  });
 }
 
 /** Raises an event for each object that is new or changed since `seen`, and gives what is there now. */

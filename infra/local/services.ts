@@ -55,7 +55,10 @@ export function smallServices({ queues, parameters, record }: LocalServices): Li
       return;
     }
     const operation = operations[operationOf(request)];
-    if (operation) sendJson(response, 200, operation(await readJson(request)));
-    else sendJson(response, 400, { __type: 'UnknownOperationException' });
+    if (!operation) return sendJson(response, 400, { __type: 'UnknownOperationException' });
+    const input = await readJson<Input>(request);
+    if (/[\ufffe\uffff]/.test(input.MessageBody ?? ''))
+      return sendJson(response, 400, { __type: 'InvalidMessageContents' });
+    sendJson(response, 200, operation(input));
   };
 }

@@ -1,5 +1,5 @@
 import { Problem } from '../contract/problem.js';
-import type { Narrowing } from '../policy/rules.js';
+import type { Narrowing } from '../policy/grant.js';
 
 export const SCOPES = ['read', 'write', 'delete'] as const;
 export type Scope = (typeof SCOPES)[number];

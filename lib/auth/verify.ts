@@ -11,7 +11,7 @@ import { spaceKey } from '../catalog/ids.js';
 import { describeIssue } from '../contract/issue.js';
 import { MINUTE, SECOND } from '../contract/limits.js';
 import { Problem } from '../contract/problem.js';
-import { ACCEPT_ENTRY } from '../policy/accept.js';
+import { ACCEPT_ENTRY } from '../policy/family.js';
 import type { Settings } from '../settings/settings.js';
 import { SCOPES, type Caller } from './caller.js';
 

@@ -1,5 +1,4 @@
-import { ChangeMessageVisibilityCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
-import { clientOptions, lazy, variable } from './environment.js';
+import { lazy, variable } from './environment.js';
 
 export interface Queue<Message> {
   /** SQS shares its consumers fairly between groups, so one group's backlog does not hold up the rest. */
@@ -7,21 +6,22 @@ export interface Queue<Message> {
   retryIn(receiptHandle: string, seconds: number): Promise<void>;
 }
 
-const sharedClient = lazy(() => new SQSClient(clientOptions()));
+const connect = lazy(() => import('./sqs.js'));
 
-export function createQueue<Message>(
-  urlVariable: string,
-  client: () => SQSClient = sharedClient,
-): Queue<Message> {
+export function createQueue<Message>(urlVariable: string): Queue<Message> {
   const QueueUrl = variable(urlVariable);
   return {
     async send(message, MessageGroupId) {
-      await client().send(
-        new SendMessageCommand({ QueueUrl, MessageBody: JSON.stringify(message), MessageGroupId }),
-      );
+      const { client, SendMessageCommand } = await connect();
+      // SQS refuses these two characters, which JSON would leave as they are.
+      const MessageBody = JSON.stringify(message)
+        .replaceAll('\ufffe', '\\ufffe')
+        .replaceAll('\uffff', '\\uffff');
+      await client.send(new SendMessageCommand({ QueueUrl, MessageBody, MessageGroupId }));
     },
     async retryIn(ReceiptHandle, VisibilityTimeout) {
-      await client().send(
+      const { client, ChangeMessageVisibilityCommand } = await connect();
+      await client.send(
         new ChangeMessageVisibilityCommand({ QueueUrl, ReceiptHandle, VisibilityTimeout }),
       );
     },

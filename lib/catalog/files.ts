@@ -1,6 +1,6 @@
 import type { Meta } from '../contract/file.js';
 import { fileNotFound } from '../contract/problem.js';
-import { familyOf } from '../policy/types.js';
+import { familyOf } from '../policy/family.js';
 import { orderKeyOf } from '../query/order.js';
 import { searchText } from '../query/search.js';
 import { eraseHistory } from './history.js';

@@ -1,6 +1,6 @@
 import type { Meta, Refusal, StowageFile, Visibility } from '../contract/file.js';
 import type { UploadMode } from '../contract/upload.js';
-import type { Narrowing } from '../policy/rules.js';
+import type { Narrowing } from '../policy/grant.js';
 import { createdAt } from './ids.js';
 
 export interface FileFields {
@@ -48,8 +48,8 @@ export interface ImageFacts {
   placeholder: string;
   alpha?: true;
   animated?: true;
-  /** A reduced copy is stored beside the original, to make renditions from. */
-  master?: true;
+  /** The longer sides, ascending, of the reduced copies that are stored to make renditions from. */
+  masters?: number[];
 }
 
 export interface StoredFile extends FileFields {

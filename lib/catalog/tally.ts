@@ -1,5 +1,5 @@
 import { backOff } from '../aws/waiting.js';
-import { familyOf } from '../policy/types.js';
+import { familyOf } from '../policy/family.js';
 import { fold } from '../query/fold.js';
 import { sortable } from '../query/order.js';
 import { digest } from './ids.js';

@@ -29,15 +29,27 @@ function* nonces(secret: Buffer, hash: Buffer): Generator<Buffer, never> {
   }
 }
 
+/** Lehmer's form of Euclid's algorithm: most steps are taken on the leading 48 bits, in plain numbers. */
 function inverse(value: bigint): bigint {
   let [a, b, x, y] = [ORDER, value, 0n, 1n];
   while (b > 0n) {
-    const quotient = a / b;
-    const [remainder, next] = [a - quotient * b, x - quotient * y];
-    a = b;
-    b = remainder;
-    x = y;
-    y = next;
+    const shift = BigInt(Math.max(0, Math.ceil(Math.log2(Number(a))) - 48));
+    let [high, low, p, q, r, s] = [Number(a >> shift), Number(b >> shift), 1, 0, 0, 1];
+    while (low + r !== 0 && low + s !== 0) {
+      const quotient = Math.floor((high + p) / (low + r));
+      if (quotient !== Math.floor((high + q) / (low + s))) break;
+      [high, low, p, q, r, s] = [
+        low,
+        high - quotient * low,
+        r,
+        s,
+        p - quotient * r,
+        q - quotient * s,
+      ];
+    }
+    const [P, Q, R, S] =
+      q === 0 ? [0n, 1n, 1n, -(a / b)] : [BigInt(p), BigInt(q), BigInt(r), BigInt(s)];
+    [a, b, x, y] = [P * a + Q * b, R * a + S * b, P * x + Q * y, R * x + S * y];
   }
   return (x + ORDER) % ORDER;
 }

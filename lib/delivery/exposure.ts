@@ -5,11 +5,12 @@ import { erase, head, unlessMissing } from '../storage/bucket.js';
 import { copy } from '../storage/copy.js';
 import { originalKey, publicKey, publicPrefix } from '../storage/keys.js';
 import type { Storage } from '../storage/storage.js';
-import { objectHeaders } from './headers.js';
+import { fitsInObject, objectHeaders } from './headers.js';
 
 /**
  * A larger file gets no public copy, which would take too long inside a request and double its
- * storage. Its public link misses in S3, and `render` redirects it to a signed one.
+ * storage. Its public link misses in S3, and `render` redirects it to a signed one. The same
+ * goes for a file whose name is too long for an object's headers.
  */
 const LARGEST_PUBLIC_COPY = 100 * MiB;
 
@@ -18,8 +19,11 @@ export interface Exposing {
   settings: Pick<Settings, 'cdn'>;
 }
 
-export const hasPublicCopy = ({ settings }: Exposing, file: FileRecord): file is StoredFile =>
-  isStored(file) && isPublic(file) && settings.cdn !== false && file.size <= LARGEST_PUBLIC_COPY;
+export const hasPublicCopy = ({ settings }: Exposing, file: StoredFile): boolean =>
+  isPublic(file) &&
+  settings.cdn !== false &&
+  file.size <= LARGEST_PUBLIC_COPY &&
+  fitsInObject(file.name);
 
 export async function makePublicCopy({ storage }: Exposing, file: StoredFile): Promise<void> {
   const bucket = storage.files;
@@ -33,11 +37,11 @@ export async function makePublicCopy({ storage }: Exposing, file: StoredFile): P
 /** Makes the file's public path agree with its record. Safe to repeat. */
 export async function syncExposure(services: Exposing, file: FileRecord): Promise<void> {
   const { files } = services.storage;
-  if (!isPublic(file)) return erase(files, publicPrefix(file));
-  if (!hasPublicCopy(services, file)) return;
+  if (!isStored(file) || !isPublic(file)) return erase(files, publicPrefix(file));
   const stored = await head(files, publicKey(file, file.attempt));
-  if (stored?.disposition === objectHeaders(file).ContentDisposition) return;
+  const wanted = hasPublicCopy(services, file);
+  if (wanted && stored?.disposition === objectHeaders(file).ContentDisposition) return;
   // After a rename the renditions have the old name in their headers too.
   if (stored) await erase(files, publicPrefix(file));
-  await makePublicCopy(services, file);
+  if (wanted) await makePublicCopy(services, file);
 }

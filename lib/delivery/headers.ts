@@ -25,11 +25,25 @@ const SHARED_CACHE = 'public, max-age=3600, s-maxage=31536000';
 /** Replaces the stored header on every signed link. */
 export const PRIVATE_CACHE = 'private, max-age=300';
 
+/** S3 keeps 2 KB of an object's own headers, and a character can take twelve bytes in this one. */
+const STORED_DISPOSITION_BYTES = 1700;
+
+/** A name that does not fit is stored shortened, and its links have to carry it whole. */
+export const fitsInObject = (name: string): boolean =>
+  name.length < 100 || contentDisposition(name, '').length <= STORED_DISPOSITION_BYTES;
+
+const shortened = (name: string): string =>
+  `${Array.from(name).slice(0, 100).join('')}…${Array.from(name).slice(-12).join('')}`;
+
 export const objectHeaders = (
   { name, type, charset }: { name: string; type: string; charset?: string },
   disposition?: Disposition,
 ): ObjectHeaders => ({
   ContentType: charset ? `${type}; charset=${charset}` : type,
-  ContentDisposition: contentDisposition(name, type, disposition),
+  ContentDisposition: contentDisposition(
+    fitsInObject(name) ? name : shortened(name),
+    type,
+    disposition,
+  ),
   CacheControl: SHARED_CACHE,
 });

@@ -5,7 +5,7 @@ import type { Disposition } from '../contract/link.js';
 import { renditionLeaf, renditionName, variantsOf, type Rendition } from '../images/rendition.js';
 import type { Needs } from '../services.js';
 import { originalKey, privatePrefix, publicKey, publicPrefix } from '../storage/keys.js';
-import { contentDisposition, isActive } from './headers.js';
+import { contentDisposition, fitsInObject, isActive } from './headers.js';
 import { steadyExpiry } from './links.js';
 
 export interface Download {
@@ -15,12 +15,14 @@ export interface Download {
   head?: boolean;
 }
 
+const hasStoredName = (file: StoredFile): boolean => !file.renamed && fitsInObject(file.name);
+
 /** The header to send instead of the stored one, where they differ. */
 function override(
   file: StoredFile,
   { rendition, disposition, name }: Download,
 ): string | undefined {
-  if (name === undefined && disposition !== 'attachment' && !file.renamed) return undefined;
+  if (name === undefined && disposition !== 'attachment' && hasStoredName(file)) return undefined;
   if (!rendition) return contentDisposition(name ?? file.name, file.type, disposition);
   return contentDisposition(
     name ?? renditionName(file, rendition),
@@ -76,7 +78,7 @@ async function linksOf(
     return Promise.all(all.map((rendition) => services.links.lasting(lastingKey(file, rendition))));
   const expiresAt = steadyExpiry(services.now());
   // A shared signature leaves the disposition open to its holder, which only a raster image can afford.
-  if (!file.image || file.renamed || isActive(file.type)) {
+  if (!file.image || !hasStoredName(file) || isActive(file.type)) {
     return Promise.all(
       all.map((rendition) => signedLink(services, file, { rendition }, expiresAt)),
     );

@@ -5,8 +5,8 @@ import type { Needs } from '../services.js';
 import { erase } from '../storage/bucket.js';
 import { parseKey } from '../storage/keys.js';
 
-/** Ends a claim. False, with the rendition gone, if its file was withdrawn while it was being made. */
-export async function closeClaim(
+/** False, with the claimed rendition gone, if its file was withdrawn while it was being made. */
+export async function keepIfWanted(
   { table, storage }: Needs<'storage'>,
   space: string,
   name: string,
@@ -15,6 +15,14 @@ export async function closeClaim(
   const file = await findRecord(table, space, id);
   const wanted = parseKey(objectKey)?.area === 'public' ? isPublic(file) : isStored(file);
   if (!wanted) await erase(storage.files, objectKey);
-  await release(table, space, name);
   return wanted;
+}
+
+export async function closeClaim(
+  services: Needs<'storage'>,
+  space: string,
+  name: string,
+): Promise<void> {
+  await keepIfWanted(services, space, name);
+  await release(services.table, space, name);
 }

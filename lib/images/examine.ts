@@ -6,11 +6,12 @@ import { Problem } from '../contract/problem.js';
 import { refuse } from '../policy/refusal.js';
 import { checkDimensions } from '../policy/rules.js';
 import { openPicture, type Picture } from './decode.js';
-import { MASTER_SIDE } from './types.js';
+import { LARGE_MASTER, SMALL_MASTER, SMALL_MASTER_MARGIN } from './layout.js';
 
 export interface Examined {
   facts: ImageFacts;
-  master?: Buffer;
+  /** By their longer side. */
+  masters: Map<number, Buffer>;
 }
 
 interface Subject {
@@ -26,13 +27,19 @@ const LOSSLESS = ['image/png', 'image/bmp', 'image/tiff', 'image/gif'];
 const inside = (image: Sharp, side: number): Sharp =>
   image.resize(side, side, { fit: 'inside', withoutEnlargement: true });
 
+/** A master is worth storing where it is much quicker to decode than the original. */
+function masterSides({ width, height, frames }: Picture, type: string): number[] {
+  const longest = frames > 1 || type === 'image/svg+xml' ? 0 : Math.max(width, height);
+  const small = longest > SMALL_MASTER * SMALL_MASTER_MARGIN ? [SMALL_MASTER] : [];
+  return longest > LARGE_MASTER || SLOW_TO_DECODE.includes(type) ? [...small, LARGE_MASTER] : small;
+}
+
 async function decodeWhole(picture: Picture, type: string): Promise<Examined> {
   const { width, height, frames } = picture;
-  const large = Math.max(width, height) > MASTER_SIDE && frames === 1 && type !== 'image/svg+xml';
-  const mastered = large || SLOW_TO_DECODE.includes(type);
+  const sides = masterSides(picture, type);
   const { data, info } = await inside(
     await picture.load(true),
-    mastered ? MASTER_SIDE : 4 * PLACEHOLDER_SIDE,
+    sides.at(-1) ?? 4 * PLACEHOLDER_SIDE,
   )
     .toColourspace('srgb')
     .raw({ depth: 'uchar' })
@@ -46,21 +53,23 @@ async function decodeWhole(picture: Picture, type: string): Promise<Examined> {
   const firstFrame = (): Sharp =>
     sharp(data.subarray(0, raw.width * raw.height * raw.channels), { raw });
   const alpha = info.channels === 4 || info.channels === 2;
-  const encodeMaster = (): Sharp =>
+  const encode = (image: Sharp): Sharp =>
     alpha || LOSSLESS.includes(type)
-      ? firstFrame().png({ compressionLevel: 3 })
-      : firstFrame().jpeg({ quality: 90, optimiseCoding: false });
-  const [tiny, master] = await Promise.all([
+      ? image.png({ compressionLevel: 3 })
+      : image.jpeg({ quality: 90, optimiseCoding: false });
+  const [tiny, ...masters] = await Promise.all([
     inside(firstFrame(), PLACEHOLDER_SIDE).webp({ quality: 35, alphaQuality: 20 }).toBuffer(),
-    mastered ? encodeMaster().toBuffer() : undefined,
+    ...sides.map(
+      async (side) => [side, await encode(inside(firstFrame(), side)).toBuffer()] as const,
+    ),
   ]);
   const placeholder = `data:image/webp;base64,${tiny.toString('base64')}`;
   const flags = {
     alpha: alpha || undefined,
     animated: frames > 1 || undefined,
-    master: mastered || undefined,
+    masters: sides.length > 0 ? sides : undefined,
   };
-  return { facts: { width, height, placeholder, ...flags }, master };
+  return { facts: { width, height, placeholder, ...flags }, masters: new Map(masters) };
 }
 
 /** Decodes an image from end to end, once its header has passed the limits. */

@@ -1,40 +1,8 @@
 import sharp, { type Sharp } from 'sharp';
 import type { ImageFacts } from '../catalog/record.js';
-import { limits } from '../contract/limits.js';
 import { openPicture } from './decode.js';
 import type { Rendition } from './rendition.js';
-import { MASTER_SIDE } from './types.js';
-
-export interface Layout {
-  /** Of the original, never above 1. */
-  scale: number;
-  width: number;
-  height: number;
-}
-
-/** The output's size before any padding. Worked out from the original, so the master cannot shift it. */
-export function layOut({ width, height }: ImageFacts, { w, h, fit }: Rendition): Layout {
-  const [across, down] = [
-    (w || limits.renditionSide) / width,
-    (h || limits.renditionSide) / height,
-  ];
-  const round = (length: number): number => Math.max(1, Math.round(length));
-  if (fit !== 'cover') {
-    const scale = Math.min(across, down, 1);
-    return { scale, width: round(width * scale), height: round(height * scale) };
-  }
-  // An image smaller than the box is cropped to the box's shape.
-  const excess = Math.max(across, down, 1);
-  return {
-    scale: Math.max(across, down) / excess,
-    width: round(w / excess),
-    height: round(h / excess),
-  };
-}
-
-export const fitsMaster = (image: ImageFacts, rendition: Rendition): boolean =>
-  image.master === true &&
-  Math.max(image.width, image.height) * layOut(image, rendition).scale <= MASTER_SIDE;
+import { layOut } from './layout.js';
 
 function encode(image: Sharp, { format, quality }: Rendition): Sharp {
   switch (format) {

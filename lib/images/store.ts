@@ -1,35 +1,46 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { log } from '../aws/log.js';
 import { claim, claimName } from '../catalog/claims.js';
-import type { StoredFile } from '../catalog/record.js';
+import type { ImageFacts, StoredFile } from '../catalog/record.js';
 import { SECOND } from '../contract/limits.js';
 import { objectHeaders } from '../delivery/headers.js';
 import type { Needs } from '../services.js';
 import { head, put, read, unlessMissing } from '../storage/bucket.js';
-import { masterKey, originalKey } from '../storage/keys.js';
-import { closeClaim } from './claim.js';
+import { masterKey, originalKey, parseKey } from '../storage/keys.js';
+import { keepIfWanted } from './claim.js';
+import { masterFor } from './layout.js';
 import { renditionName, type Rendition } from './rendition.js';
 
-const LONGEST_WAIT = 25 * SECOND;
+type Storing = Needs<'storage'>;
 
+/** After this long the claim's holder is taken for dead. */
+const LONGEST_WAIT = 12 * SECOND;
+
+async function appears({ storage }: Storing, key: string): Promise<boolean> {
+  for (const giveUpAt = Date.now() + LONGEST_WAIT; Date.now() < giveUpAt; await sleep(100)) {
+    if (await head(storage.files, key)) return true;
+  }
+  return false;
+}
+
+/** False where the file has been purged meanwhile. */
 async function make(
-  { storage }: Needs<'storage'>,
+  { storage }: Storing,
   file: StoredFile,
+  image: ImageFacts,
   rendition: Rendition,
   key: string,
-): Promise<void> {
-  const { image, type, charset, attempt } = file;
-  if (!image) return;
+  master?: Buffer,
+): Promise<boolean> {
+  const { type, charset } = file;
   // A request that only redirects does not pay for loading sharp.
-  const { fitsMaster, render } = await import('./render.js');
-  const master = fitsMaster(image, rendition);
-  const [made, bytes] = await Promise.all([
-    head(storage.files, key),
-    unlessMissing(read(storage.files, (master ? masterKey : originalKey)(file, attempt))),
+  const [{ render }, bytes] = await Promise.all([
+    import('./render.js'),
+    master ?? unlessMissing(read(storage.files, originalKey(file, file.attempt))),
   ]);
-  if (made || !bytes) return;
+  if (!bytes) return false;
   const output = await render(
-    master ? { master: bytes } : { original: bytes, type, charset },
+    master ? { master } : { original: bytes, type, charset },
     image,
     rendition,
   );
@@ -40,32 +51,32 @@ async function make(
     objectHeaders({ name: renditionName(file, rendition), type: `image/${rendition.format}` }),
   );
   log.info('rendered', { id: file.id, ...rendition, bytes: output.length });
+  return true;
 }
 
-/** Sees to it that a rendition is in S3. Of many requests at once, one makes it and the rest wait. */
+/**
+ * Sees to it that a rendition is in S3. Of many requests at once, one claims and makes it, and the
+ * rest wait. The claim stays until the sweeper has checked that the rendition is still wanted.
+ */
 export async function ensureRendition(
-  services: Needs<'storage'>,
+  services: Storing,
   file: StoredFile,
   rendition: Rendition,
   key: string,
 ): Promise<boolean> {
   const { table, storage, now, grace } = services;
-  const name = claimName(file.id, key);
+  if (!file.image) return false;
   // Without a CDN every request comes here, not just the first.
   if (!services.settings.cdn && (await head(storage.files, key))) return true;
-  for (
-    const giveUpAt = Date.now() + LONGEST_WAIT;
-    !(await claim(table, file.space, name, now(), now() + grace));
-  ) {
-    await sleep(100);
-    if (await head(storage.files, key)) return true;
-    if (Date.now() > giveUpAt) throw new Error('Another request is still making this rendition.');
-  }
-  try {
-    await make(services, file, rendition, key);
-  } catch (error) {
-    await closeClaim(services, file.space, name);
-    throw error;
-  }
-  return closeClaim(services, file.space, name);
+
+  const name = claimName(file, key);
+  const side = masterFor(file.image, rendition);
+  const [claimed, master] = await Promise.all([
+    claim(table, file.space, name, now() + grace),
+    side ? unlessMissing(read(storage.files, masterKey(file, file.attempt, side))) : undefined,
+  ]);
+  if (!claimed && (await appears(services, key))) return true;
+  const made = await make(services, file, file.image, rendition, key, master);
+  // What is public cannot wait for the sweeper.
+  return made && (parseKey(key)?.area !== 'public' || keepIfWanted(services, file.space, name));
 }

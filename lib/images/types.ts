@@ -4,6 +4,3 @@ const DECODABLE = ['jpeg', 'png', 'gif', 'webp', 'avif', 'tiff', 'bmp', 'heic', 
 
 /** Any other image, such as camera RAW, PSD or ICO, is stored as a plain file. */
 export const isDecodable = (type: string): boolean => DECODABLE.includes(type);
-
-/** The longer side of the reduced copy that small renditions are made from. */
-export const MASTER_SIDE = 2048;

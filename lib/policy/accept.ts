@@ -1,6 +1,5 @@
-import { canonicalType, familyOf, typeOfName, UNKNOWN, type Hints } from './types.js';
-
-export const ACCEPT_ENTRY = /^(\*\/\*|[\w.+-]+\/(\*|[\w.+-]+)|(\.[\w+-]+)+)$/;
+import { familyOf } from './family.js';
+import { canonicalType, typeOfName, UNKNOWN, type Hints } from './types.js';
 
 export const normalizeAccept = (accept: string[]): string[] =>
   accept.map((entry) => {

@@ -79,8 +79,6 @@ export function typeOfName(name: string): string {
   return canonicalType(EXTENSIONS.get(extension) ?? mime.getType(extension));
 }
 
-export const familyOf = (type: string): string => type.slice(0, type.indexOf('/') + 1);
-
 /** What a file says it is, before anything has been read. The name counts for more than the type. */
 export interface Hints {
   name: string;

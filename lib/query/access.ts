@@ -1,5 +1,5 @@
 import { isId } from '../catalog/ids.js';
-import { familyOf } from '../policy/types.js';
+import { familyOf } from '../policy/family.js';
 import { fold } from './fold.js';
 import { ABOVE, BELOW, keyPrefix, NAME_KEY_BYTES, sortable, type Order } from './order.js';
 import type { Filter, Test, Value } from './tree.js';

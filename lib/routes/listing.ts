@@ -1,39 +1,54 @@
 import * as z from 'zod/mini';
+import type { Caller } from '../auth/caller.js';
 import { readFacets, readFolders } from '../catalog/facets.js';
 import { viewSchema } from '../contract/file.js';
-import { facetsSchema, foldersSchema, pageSchema } from '../contract/listing.js';
+import { facetsSchema, foldersSchema, pageSchema, type FilePage } from '../contract/listing.js';
 import { present } from '../delivery/present.js';
 import { flag, numeric } from '../http/input.js';
 import { route } from '../http/route.js';
 import { readCursor, writeCursor } from '../listing/cursor.js';
-import { listFiles } from '../listing/page.js';
+import { listFiles, type PageRequest } from '../listing/page.js';
 import { cleanFolder } from '../policy/names.js';
 import type { Needs } from '../services.js';
-import { limit, text } from './parameters.js';
+import { limit, pageSize, text } from './parameters.js';
+
+type Listing = Needs<'links' | 'secrets'>;
+
+const QUERY = { filter: text, q: text, sort: text, cursor: text, view: z.optional(viewSchema) };
+const pageNumber = z.int().check(z.gte(1));
+
+async function pageFor(services: Listing, caller: Caller, request: PageRequest): Promise<FilePage> {
+  const { files, ...page } = await listFiles(services, caller.space, request);
+  return {
+    items: await Promise.all(files.map((file) => present(services, caller, file))),
+    ...page,
+  };
+}
 
 const files = route({
   method: 'GET',
   path: '/v1/files',
   summary: 'Filter, search, sort and page through files',
   scope: 'read',
-  query: z.strictObject({
-    filter: text,
-    q: text,
-    sort: text,
-    limit,
-    cursor: text,
-    page: numeric(z.int().check(z.gte(1))),
-    count: flag,
-    view: z.optional(viewSchema),
+  query: z.strictObject({ ...QUERY, limit, page: numeric(pageNumber), count: flag }),
+  response: pageSchema,
+  handle: ({ caller, query }, services: Listing) => pageFor(services, caller, query),
+});
+
+/** API Gateway takes 10,240 bytes of URL and headers, which a long filter passes once it is escaped. */
+const filesByPost = route({
+  method: 'POST',
+  path: '/v1/files/query',
+  summary: 'The same as GET /v1/files, for a query too long for a URL',
+  scope: 'read',
+  body: z.strictObject({
+    ...QUERY,
+    limit: z.optional(pageSize),
+    page: z.optional(pageNumber),
+    count: z.optional(z.boolean()),
   }),
   response: pageSchema,
-  async handle({ caller, query }, services: Needs<'links' | 'secrets'>) {
-    const { files, ...page } = await listFiles(services, caller.space, query);
-    return {
-      items: await Promise.all(files.map((file) => present(services, caller, file))),
-      ...page,
-    };
-  },
+  handle: ({ caller, body }, services: Listing) => pageFor(services, caller, body),
 });
 
 const folders = route({
@@ -66,4 +81,4 @@ const facets = route({
   handle: ({ caller }, { table }: Needs) => readFacets(table, caller.space),
 });
 
-export const listingRoutes = [files, folders, facets];
+export const listingRoutes = [files, filesByPost, folders, facets];

@@ -21,7 +21,7 @@ import {
 } from '../contract/upload.js';
 import { present } from '../delivery/present.js';
 import { route, type Request } from '../http/route.js';
-import { grantedPolicies } from '../policy/rules.js';
+import { grantedPolicies } from '../policy/grant.js';
 import type { Needs } from '../services.js';
 import { readInlineUpload } from '../uploads/inline-body.js';
 import { awaitSettled, uploadInline } from '../uploads/inline.js';

@@ -6,7 +6,8 @@ import { describeIssue } from '../contract/issue.js';
 import { limits } from '../contract/limits.js';
 import { renditionSchema } from '../contract/link.js';
 import { imageRulesSchema, metaRuleSchema, type Policy } from '../contract/policy.js';
-import { ACCEPT_ENTRY, normalizeAccept } from '../policy/accept.js';
+import { normalizeAccept } from '../policy/accept.js';
+import { ACCEPT_ENTRY } from '../policy/family.js';
 import { MESSAGE_CODES } from '../policy/refusal.js';
 import type { Settings } from './settings.js';
 

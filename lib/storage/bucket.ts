@@ -1,20 +1,13 @@
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import {
-  DeleteObjectCommand,
-  GetObjectCommand,
-  HeadObjectCommand,
-  ListObjectsV2Command,
-  ListObjectVersionsCommand,
-  PutObjectCommand,
-  type S3Client,
-} from '@aws-sdk/client-s3';
+import type { S3Client } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
 import { isAwsError } from '../aws/environment.js';
+import type * as Sdk from './sdk.js';
 
 export interface Bucket {
   name: string;
-  client: () => S3Client;
+  connect(): Promise<{ client: S3Client; sdk: typeof Sdk }>;
 }
 
 export interface ObjectHeaders {
@@ -41,8 +34,9 @@ export async function unlessMissing<T>(request: Promise<T>): Promise<T | undefin
 }
 
 export async function head(bucket: Bucket, key: string): Promise<ObjectFacts | undefined> {
+  const { client, sdk } = await bucket.connect();
   const reply = await unlessMissing(
-    bucket.client().send(new HeadObjectCommand({ Bucket: bucket.name, Key: key })),
+    client.send(new sdk.HeadObjectCommand({ Bucket: bucket.name, Key: key })),
   );
   if (!reply) return undefined;
   return {
@@ -59,10 +53,9 @@ export async function open(
   Key: string,
   range?: [number, number],
 ): Promise<{ body: Readable; size: number }> {
+  const { client, sdk } = await bucket.connect();
   const Range = range && `bytes=${range.join('-')}`;
-  const reply = await bucket
-    .client()
-    .send(new GetObjectCommand({ Bucket: bucket.name, Key, Range }));
+  const reply = await client.send(new sdk.GetObjectCommand({ Bucket: bucket.name, Key, Range }));
   // On Node the SDK's body is always a stream.
   return { body: reply.Body as Readable, size: reply.ContentLength ?? 0 };
 }
@@ -79,20 +72,23 @@ export async function put(
   Body: Buffer,
   headers?: ObjectHeaders,
 ): Promise<void> {
-  await bucket.client().send(new PutObjectCommand({ Bucket: bucket.name, Key, Body, ...headers }));
+  const { client, sdk } = await bucket.connect();
+  await client.send(new sdk.PutObjectCommand({ Bucket: bucket.name, Key, Body, ...headers }));
 }
 
 /** In the versioned bucket the bytes stay recoverable until its lifecycle rule takes them. */
 export async function remove(bucket: Bucket, Key: string, VersionId?: string): Promise<void> {
-  await bucket.client().send(new DeleteObjectCommand({ Bucket: bucket.name, Key, VersionId }));
+  const { client, sdk } = await bucket.connect();
+  await client.send(new sdk.DeleteObjectCommand({ Bucket: bucket.name, Key, VersionId }));
 }
 
 /** Removes every version of every object under a prefix, for good. */
 export async function erase(bucket: Bucket, Prefix: string): Promise<void> {
+  const { client, sdk } = await bucket.connect();
   for (let more = true; more;) {
-    const reply = await bucket
-      .client()
-      .send(new ListObjectVersionsCommand({ Bucket: bucket.name, Prefix }));
+    const reply = await client.send(
+      new sdk.ListObjectVersionsCommand({ Bucket: bucket.name, Prefix }),
+    );
     // Oldest first and markers last, so that a crash never uncovers an older version.
     for (const versions of [
       reply.Versions?.filter((old) => !old.IsLatest),
@@ -109,9 +105,10 @@ export async function erase(bucket: Bucket, Prefix: string): Promise<void> {
 
 /** Brings back an object that was removed but not erased. False where no version of it is left. */
 export async function undelete(bucket: Bucket, key: string): Promise<boolean> {
-  const reply = await bucket
-    .client()
-    .send(new ListObjectVersionsCommand({ Bucket: bucket.name, Prefix: key }));
+  const { client, sdk } = await bucket.connect();
+  const reply = await client.send(
+    new sdk.ListObjectVersionsCommand({ Bucket: bucket.name, Prefix: key }),
+  );
   if (!reply.Versions?.some((version) => version.Key === key)) return false;
   for (const marker of reply.DeleteMarkers ?? [])
     if (marker.Key === key) await remove(bucket, key, marker.VersionId);
@@ -134,9 +131,10 @@ export async function list(
   after: string | undefined,
   most = 1000,
 ): Promise<{ objects: ObjectFacts[]; more: boolean }> {
-  const reply = await bucket
-    .client()
-    .send(new ListObjectsV2Command({ Bucket: bucket.name, StartAfter: after, MaxKeys: most }));
+  const { client, sdk } = await bucket.connect();
+  const reply = await client.send(
+    new sdk.ListObjectsV2Command({ Bucket: bucket.name, StartAfter: after, MaxKeys: most }),
+  );
   const objects = (reply.Contents ?? []).map(({ Key = '', Size = 0, LastModified }) => ({
     key: Key,
     size: Size,

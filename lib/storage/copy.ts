@@ -1,4 +1,3 @@
-import { CopyObjectCommand, UploadPartCopyCommand } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
 import { limits, MiB } from '../contract/limits.js';
 import type { Bucket, ObjectHeaders } from './bucket.js';
@@ -19,12 +18,12 @@ export async function copy(
   headers: ObjectHeaders,
   partBytes: number = size > limits.singleRequestBytes ? PART_BYTES : Infinity,
 ): Promise<void> {
-  const client = to.bucket.client();
+  const { client, sdk } = await to.bucket.connect();
   const CopySource = `${from.bucket.name}/${from.key}`;
   if (size <= partBytes) {
     await client.send(
       // Without the tagging directive, S3 wants permission to read and write the source's tags.
-      new CopyObjectCommand({
+      new sdk.CopyObjectCommand({
         Bucket: to.bucket.name,
         Key: to.key,
         CopySource,
@@ -40,7 +39,7 @@ export async function copy(
   async function copyPart(index: number): Promise<Part> {
     const [start, end] = [index * partBytes, Math.min((index + 1) * partBytes, size)];
     const reply = await client.send(
-      new UploadPartCopyCommand({
+      new sdk.UploadPartCopyCommand({
         ...target(upload),
         PartNumber: index + 1,
         CopySource,

@@ -17,8 +17,16 @@ export const publicKey = (file: Owned, attempt: string): string => publicPrefix(
 export const exportKey = (job: Owned, attempt: string): string => exportPrefix(job) + attempt;
 
 /** It begins with the original's key, so erasing an attempt by its prefix takes this too. */
-export const masterKey = (file: Owned, attempt: string): string =>
-  `${originalKey(file, attempt)}.master`;
+export const masterKey = (file: Owned, attempt: string, side: number): string =>
+  `${originalKey(file, attempt)}.${side}`;
+
+/** The original's key, then its masters'. */
+export const checkedKeys = (
+  file: Owned & { attempt: string; image?: { masters?: number[] } },
+): string[] => [
+  originalKey(file, file.attempt),
+  ...(file.image?.masters ?? []).map((side) => masterKey(file, file.attempt, side)),
+];
 
 export type ObjectPlace =
   | { area: 'private' | 'exports'; space: string; id: string; leaf: string }

@@ -1,9 +1,3 @@
-import {
-  AbortMultipartUploadCommand,
-  CompleteMultipartUploadCommand,
-  CreateMultipartUploadCommand,
-  ListPartsCommand,
-} from '@aws-sdk/client-s3';
 import { unlessMissing, type Bucket, type ObjectHeaders } from './bucket.js';
 
 export interface Multipart {
@@ -33,18 +27,20 @@ export async function startMultipart(
   key: string,
   headers?: ObjectHeaders,
 ): Promise<Multipart> {
-  const { UploadId = '' } = await bucket
-    .client()
-    .send(new CreateMultipartUploadCommand({ Bucket: bucket.name, Key: key, ...headers }));
+  const { client, sdk } = await bucket.connect();
+  const { UploadId = '' } = await client.send(
+    new sdk.CreateMultipartUploadCommand({ Bucket: bucket.name, Key: key, ...headers }),
+  );
   return { bucket, key, uploadId: UploadId };
 }
 
 /** Undefined once the upload has been joined or aborted. */
 export async function listParts(upload: Multipart): Promise<Part[] | undefined> {
+  const { client, sdk } = await upload.bucket.connect();
   const parts: Part[] = [];
   for (let PartNumberMarker: string | undefined; ;) {
     const reply = await unlessMissing(
-      upload.bucket.client().send(new ListPartsCommand({ ...target(upload), PartNumberMarker })),
+      client.send(new sdk.ListPartsCommand({ ...target(upload), PartNumberMarker })),
     );
     if (!reply) return undefined;
     for (const { PartNumber = 0, Size = 0, ETag } of reply.Parts ?? [])
@@ -55,12 +51,14 @@ export async function listParts(upload: Multipart): Promise<Part[] | undefined> 
 }
 
 export async function joinParts(upload: Multipart, parts: Part[]): Promise<void> {
+  const { client, sdk } = await upload.bucket.connect();
   const Parts = parts.map((part) => ({ PartNumber: part.partNumber, ETag: part.etag }));
-  await upload.bucket
-    .client()
-    .send(new CompleteMultipartUploadCommand({ ...target(upload), MultipartUpload: { Parts } }));
+  await client.send(
+    new sdk.CompleteMultipartUploadCommand({ ...target(upload), MultipartUpload: { Parts } }),
+  );
 }
 
 export async function abortMultipart(upload: Multipart): Promise<void> {
-  await unlessMissing(upload.bucket.client().send(new AbortMultipartUploadCommand(target(upload))));
+  const { client, sdk } = await upload.bucket.connect();
+  await unlessMissing(client.send(new sdk.AbortMultipartUploadCommand(target(upload))));
 }

@@ -1,4 +1,4 @@
-import { S3Client } from '@aws-sdk/client-s3';
+import type { S3Client } from '@aws-sdk/client-s3';
 import { clientOptions, lazy, variable } from '../aws/environment.js';
 import type { Bucket } from './bucket.js';
 
@@ -18,14 +18,29 @@ export const s3Options = {
   responseChecksumValidation: 'WHEN_REQUIRED',
 } as const;
 
-export function createStorage(
-  client: () => S3Client = lazy(
-    () => new S3Client({ ...s3Options, forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3) }),
-  ),
-  names: Record<keyof Storage, string> = {
+/** Without a client, one is made from the environment when it is first needed. */
+export function bucketsOn<Role extends string>(
+  names: Record<Role, string>,
+  client?: S3Client,
+): Record<Role, Bucket> {
+  const connect = lazy(async () => {
+    const sdk = await import('./sdk.js');
+    return {
+      sdk,
+      client:
+        client ??
+        new sdk.S3Client({
+          ...s3Options,
+          forcePathStyle: Boolean(process.env.AWS_ENDPOINT_URL_S3),
+        }),
+    };
+  });
+  const buckets = Object.entries<string>(names).map(([role, name]) => [role, { name, connect }]);
+  return Object.fromEntries(buckets) as Record<Role, Bucket>;
+}
+
+export const createStorage = (): Storage =>
+  bucketsOn({
     incoming: variable('STOWAGE_INCOMING_BUCKET'),
     files: variable('STOWAGE_FILES_BUCKET'),
-  },
-): Storage {
-  return { incoming: { name: names.incoming, client }, files: { name: names.files, client } };
-}
+  });

@@ -12,7 +12,7 @@ export async function putStream(
 ): Promise<number> {
   let size = 0;
   const upload = new Upload({
-    client: bucket.client(),
+    client: (await bucket.connect()).client,
     params: { Bucket: bucket.name, Key, Body, ...headers },
     partSize: 8 * MiB,
     queueSize: 3,

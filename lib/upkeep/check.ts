@@ -4,7 +4,7 @@ import { isStored, type FileRecord, type StoredFile } from '../catalog/record.js
 import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
 import type { Services } from '../services.js';
 import { everyObject, remove, undelete } from '../storage/bucket.js';
-import { masterKey, originalKey, parseKey, publicKey } from '../storage/keys.js';
+import { checkedKeys, originalKey, parseKey, publicKey } from '../storage/keys.js';
 import { orphansAmong } from './orphans.js';
 import { ORPHAN_AGE } from './sweep.js';
 
@@ -22,7 +22,7 @@ function objectFindings(
   const { table, storage } = services;
   const findings: Discrepancy[] = [];
   const original = originalKey(file, file.attempt);
-  for (const key of file.image?.master ? [original, masterKey(file, file.attempt)] : [original]) {
+  for (const key of checkedKeys(file)) {
     if (!sizes.has(key))
       findings.push({
         kind: 'object',
@@ -50,7 +50,7 @@ async function compare(
   const { table, storage } = services;
   const { files, findings } = await auditTable(table);
   const sizes = new Map<string, number>();
-  const known = new Set(files.filter(isStored).map((file) => originalKey(file, file.attempt)));
+  const known = new Set(files.filter(isStored).flatMap(checkedKeys));
   const ids = new Set(files.filter(isStored).map((file) => file.id));
   for (const bucket of ['incoming', 'files'] as const) {
     for await (const objects of everyObject(storage[bucket])) {

@@ -5,7 +5,7 @@ import { isPublic, isStored } from '../catalog/record.js';
 import type { Table } from '../catalog/table.js';
 import { parseRenditionLeaf } from '../images/rendition.js';
 import type { ObjectFacts } from '../storage/bucket.js';
-import { masterKey, parseIncomingKey, parseKey } from '../storage/keys.js';
+import { checkedKeys, parseIncomingKey, parseKey } from '../storage/keys.js';
 import type { Storage } from '../storage/storage.js';
 
 /** Keys that Stowage did not make are never orphans. */
@@ -26,7 +26,7 @@ async function isOrphan(table: Table, bucket: keyof Storage, key: string): Promi
   if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return true;
   return (
     place.leaf !== file.attempt &&
-    key !== masterKey(file, file.attempt) &&
+    !checkedKeys(file).includes(key) &&
     !parseRenditionLeaf(file, place.leaf)
   );
 }

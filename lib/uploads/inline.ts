@@ -31,7 +31,13 @@ export async function awaitSettled(
     open = open.filter((id) => found.get(id)?.view === 'pending');
     return open.length;
   }
-  await poll(seconds, read, (left) => left === 0);
+  // The more there are left, the longer they will take, and the more each look costs.
+  await poll(
+    seconds,
+    read,
+    (left) => left === 0,
+    (left) => left * 5,
+  );
   return files;
 }
 

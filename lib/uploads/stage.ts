@@ -83,7 +83,8 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
       attempt,
       salt: randomToken(20),
     };
-    if (image?.master) await put(files, masterKey(file, attempt), image.master);
+    for (const [side, bytes] of image?.masters ?? [])
+      await put(files, masterKey(file, attempt, side), bytes);
     // Its key holds the attempt's name, which nobody learns before the record is stored.
     if (hasPublicCopy(services, stored)) await makePublicCopy(services, stored);
     return stored;

@@ -12,7 +12,7 @@ import { dropParts } from '../changes/removal.js';
 import { MINUTE } from '../contract/limits.js';
 import { orProblem, Problem } from '../contract/problem.js';
 import type { UploadRequest } from '../contract/upload.js';
-import { grantedPolicy } from '../policy/rules.js';
+import { grantedPolicy } from '../policy/grant.js';
 import type { Needs } from '../services.js';
 import { incomingKey } from '../storage/keys.js';
 import { startMultipart } from '../storage/multipart.js';

@@ -1,7 +1,7 @@
 import { iso, type LiveFile } from '../catalog/record.js';
 import { HOUR, limits, MiB } from '../contract/limits.js';
 import type { UploadTarget } from '../contract/upload.js';
-import { narrow } from '../policy/rules.js';
+import { narrow } from '../policy/grant.js';
 import type { Needs } from '../services.js';
 import { policyNamed } from '../settings/settings.js';
 import { incomingKey } from '../storage/keys.js';

@@ -166,6 +166,18 @@ test('the other routes have methods, and a value in a filter stays a value', asy
   });
 });
 
+test("a filter too long for API Gateway's URLs goes in a body", async () => {
+  const { stowage, calls } = connect();
+  await stowage.upload([
+    { name: 'a', data: 'a' },
+    { name: 'b', data: 'b' },
+  ]);
+  expect(
+    await all(stowage.list({ filter: filter`name != ${'語'.repeat(4000)}`, limit: 1 })),
+  ).toHaveLength(2);
+  expect(calls.slice(-2)).toEqual(['POST query', 'POST query']);
+});
+
 test('the bundle is at most 10 KB gzipped, and imports nothing', () => {
   const bundle = readFileSync(inPackage('dist/client.js'), 'utf8');
   expect(gzipSync(bundle).length).toBeLessThanOrEqual(10_000);

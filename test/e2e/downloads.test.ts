@@ -171,6 +171,8 @@ describe.each([
 
     await ada.patch(file, { name: 'b.png' });
     expect(savedAs(await request(file.url))).toBe('b.png');
+    for (const name of ['語'.repeat(255), 'b.png'])
+      expect(savedAs(await request((await ada.patch(file, { name })).url))).toBe(name);
     const hidden = await ada.patch(file, { visibility: 'private' });
     expect(await statuses()).toEqual([404, 404, 401]);
     expect(savedAs(await request(hidden.url))).toBe('b.png');

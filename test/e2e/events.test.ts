@@ -43,7 +43,8 @@ describe('with working, flaky and slow receivers', () => {
 
   test('every kind of event reaches the webhook, signed, and EventBridge', async () => {
     const ada = stack.space();
-    const file = await ada.upload('a.txt');
+    // SQS refuses a message with this character in it.
+    const file = await ada.upload('a.txt', 'text', { tags: ['\uffff'] });
     await ada.upload('b.txt', 'text', { sha256: '0'.repeat(64) });
     await ada.patch(file, { name: 'c.txt' });
     await ada.ok('POST', '/exports', { format: 'csv' });
@@ -75,7 +76,12 @@ describe('with working, flaky and slow receivers', () => {
     }
     const dataOf = (type) =>
       received('/all', ada).find(({ event }) => event.type === type).event.data;
-    expect(dataOf('file.ready')).toMatchObject({ id: file.id, name: 'a.txt', url: file.url });
+    expect(dataOf('file.ready')).toMatchObject({
+      id: file.id,
+      name: 'a.txt',
+      tags: ['\uffff'],
+      url: file.url,
+    });
     expect(dataOf('file.updated').changes).toEqual([{ field: 'name', from: 'a.txt', to: 'c.txt' }]);
   });
 

@@ -113,6 +113,7 @@ test("every route's real requests and responses fit it, with no field left out",
   await call('GET /v1/links/{path}', { path: file.url.split('/links/')[1] });
   await call('GET /v1/files', { query: '?count=true' });
   await call('GET /v1/files', { query: '?filter=(' });
+  await call('POST /v1/files/query', { body: { limit: 1, count: true } });
   await call('GET /v1/exports/{id}', {
     ...(await call('POST /v1/exports', { body: { format: 'csv' } })),
     query: '?wait=20',

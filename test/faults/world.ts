@@ -9,7 +9,7 @@ import { runExport } from '../../lib/exports/run.js';
 import { parseSettings } from '../../lib/settings/schema.js';
 import { put } from '../../lib/storage/bucket.js';
 import { incomingKey } from '../../lib/storage/keys.js';
-import { createStorage } from '../../lib/storage/storage.js';
+import { bucketsOn } from '../../lib/storage/storage.js';
 import { sweep } from '../../lib/upkeep/sweep.js';
 import { uploadsIn } from '../../lib/uploads/arrival.js';
 import { startUploads } from '../../lib/uploads/start.js';
@@ -22,7 +22,7 @@ import { validate } from '../../lib/uploads/validate.js';
 export async function createWorld(stack) {
   const name = `faults-${randomUUID().slice(0, 8)}`;
   const { dynamodb, s3 } = localClients(stack.layout);
-  const storage = createStorage(() => s3, { incoming: `${name}-in`, files: `${name}-files` });
+  const storage = bucketsOn({ incoming: `${name}-in`, files: `${name}-files` }, s3);
   await Promise.all([ensureTable(dynamodb, name), ensureBuckets(storage, ['*'])]);
 
   let [fault, inFlight, ahead] = [undefined, 0, 0];

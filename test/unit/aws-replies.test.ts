@@ -28,6 +28,7 @@ import { notify } from '../../lib/events/notify.js';
 import { erase } from '../../lib/storage/bucket.js';
 import { copy } from '../../lib/storage/copy.js';
 import { listParts } from '../../lib/storage/multipart.js';
+import { bucketsOn } from '../../lib/storage/storage.js';
 import { uploadsIn } from '../../lib/uploads/arrival.js';
 
 // What AWS does and no emulator will.
@@ -39,7 +40,7 @@ const [dynamodb, storage, ssm, events] = [
   EventBridgeClient,
 ].map((client) => mockClient(client));
 const table = createTable('t', new DynamoDBClient({}));
-const bucket = { name: 'b', client: () => new s3.S3Client({}) };
+const { bucket } = bucketsOn({ bucket: 'b' }, new s3.S3Client({}));
 const key = (sk) => ({ pk: { S: 'p' }, sk: { S: sk } });
 const failure = (name, more) => Object.assign(new Error(name), { name }, more);
 const inputs = (mock, command) => mock.commandCalls(command).map(({ args }) => args[0].input);

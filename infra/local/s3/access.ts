@@ -39,6 +39,16 @@ export function fixCanonicalRequest(): void {
 export const requireSignature: Middleware = (context, next) => {
   const signed = context.get('authorization') || 'X-Amz-Algorithm' in context.query;
   if (!signed && context.method !== 'OPTIONS') throw new S3Error('AccessDenied', 'Access Denied');
+  if (
+    ['content-disposition', 'content-type', 'cache-control']
+      .map((name) => name + context.get(name))
+      .join('').length > 2048
+  ) {
+    throw new S3Error(
+      'MetadataTooLarge',
+      'Your metadata headers exceed the maximum allowed metadata size.',
+    );
+  }
   // On S3 a URL for a PUT cannot be turned into a copy by a header that was not signed.
   const signedHeaders = context.query['X-Amz-SignedHeaders']?.split(';');
   const unsigned =

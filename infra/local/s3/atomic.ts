@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import {
   constants,
   createReadStream,
+  existsSync,
   mkdirSync,
   openSync,
   readFileSync,
@@ -91,7 +92,11 @@ export function makeAtomic(store: Store, scratch: string): void {
 
   store.deleteObject = (bucket, key) => {
     const paths = pathsOf(bucket, key);
-    for (const path of paths) rmSync(path, { force: true });
+    // Freeing a large file's blocks takes a while, and nobody needs to wait for it.
+    const doomed = join(scratch, randomUUID());
+    if (existsSync(paths[0])) renameSync(paths[0], doomed);
+    void rm(doomed, { force: true });
+    for (const path of paths.slice(1)) rmSync(path, { force: true });
     try {
       for (
         let folder = dirname(paths[0]);

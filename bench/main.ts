@@ -1,0 +1,26 @@
+import { cpus } from 'node:os';
+import { catalog } from './sections/catalog.js';
+import { client } from './sections/client.js';
+import { exports } from './sections/exports.js';
+import { functions } from './sections/functions.js';
+import { images } from './sections/images.js';
+import { load } from './sections/load.js';
+import { validation } from './sections/validation.js';
+import { startBench } from './stack.js';
+
+const SECTIONS = { functions, validation, images, client, load, catalog, exports };
+
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !(name in SECTIONS));
+if (unknown)
+  throw new Error(
+    `There is no section "${unknown}". There are: ${Object.keys(SECTIONS).join(', ')}.`,
+  );
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
+for (const [name, section] of Object.entries(SECTIONS)) {
+  if (wanted.length > 0 && !wanted.includes(name)) continue;
+  console.log(`\n## ${name}`);
+  const bench = await startBench();
+  await section(bench).finally(() => bench.stop());
+}

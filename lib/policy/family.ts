@@ -1,0 +1,5 @@
+/** `image/` for `image/png`. */
+export const familyOf = (type: string): string => type.slice(0, type.indexOf('/') + 1);
+
+/** An entry of an `accept` list: a type, a family with `*`, or an extension. */
+export const ACCEPT_ENTRY = /^(\*\/\*|[\w.+-]+\/(\*|[\w.+-]+)|(\.[\w+-]+)+)$/;
