@@ -26,7 +26,12 @@ export const functionBuild = (entry: string, outdir: string, name: string): Buil
   // The SDK's ES modules can be tree-shaken, and its CommonJS ones cannot.
   mainFields: ['module', 'main'],
   external: ['sharp'],
-  alias: { 'buffer-crc32': inPackage('lib/exports/crc32.ts') },
+  absWorkingDir: inPackage(),
+  alias: {
+    'buffer-crc32': inPackage('lib/exports/crc32.ts'),
+    // s3-presigned-post asks for one exact version, and would bring a second copy.
+    '@aws-sdk/client-s3': '@aws-sdk/client-s3',
+  },
   plugins: [inlineUnicodeTables],
   minify: true,
   lineLimit: 500,

@@ -1,4 +1,5 @@
-import mime from 'mime';
+import otherTypes from 'mime/types/other.js';
+import standardTypes from 'mime/types/standard.js';
 
 export const UNKNOWN = 'application/octet-stream';
 
@@ -74,9 +75,18 @@ export function canonicalType(type: string | null | undefined): string {
 export const extensionOf = (name: string): string =>
   /\.([^.]+)$/.exec(name.trim())?.[1]?.toLowerCase() ?? '';
 
+/** Searched, not indexed: indexing its 1,200 extensions would add to every cold start. */
+function registeredType(extension: string): string | undefined {
+  for (const types of [standardTypes, otherTypes] as Record<string, string[]>[]) {
+    // A star marks an extension that belongs to another type first.
+    for (const type in types) if (!extension.startsWith('*') && types[type]?.includes(extension)) return type;
+  }
+  return undefined;
+}
+
 export function typeOfName(name: string): string {
   const extension = extensionOf(name);
-  return canonicalType(EXTENSIONS.get(extension) ?? mime.getType(extension));
+  return canonicalType(EXTENSIONS.get(extension) ?? registeredType(extension));
 }
 
 /** What a file says it is, before anything has been read. The name counts for more than the type. */

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
+
 import type { S3Client } from '@aws-sdk/client-s3';
 import pMap from 'p-map';
 import { isAwsError } from '../aws/environment.js';
@@ -60,11 +60,14 @@ export async function open(
   return { body: reply.Body as Readable, size: reply.ContentLength ?? 0 };
 }
 
+/** Node's own `buffer` consumer goes by way of a Blob, which copies the bytes twice more. */
+export const readAll = async (stream: Readable): Promise<Buffer> => Buffer.concat((await stream.toArray()) as Buffer[]);
+
 export const read = async (
   bucket: Bucket,
   key: string,
   range?: [number, number],
-): Promise<Buffer> => buffer((await open(bucket, key, range)).body);
+): Promise<Buffer> => readAll((await open(bucket, key, range)).body);
 
 export async function put(
   bucket: Bucket,

@@ -22,6 +22,8 @@ interface Values {
 export interface Store {
   db: {
     open(): Promise<void>;
+    get(key: string, callback: Callback): void;
+    getSync(key: string): unknown;
     batch(operations: Operation[]): Promise<void>;
     values(options: object): Values;
     createValueStream(options: { limit?: number }): Readable;
@@ -83,6 +85,8 @@ export async function openDynalite(
   const opened = store;
   await opened.db.open();
   opened.db.createValueStream = (options) => valueStream(opened, options);
+  // LevelDB answers from memory far sooner than Node's thread pool hands work over.
+  opened.db.get = (key, callback) => queueMicrotask(() => callback(null, opened.db.getSync(key)));
   rememberTables(opened);
   return { store: opened, serve };
 }

@@ -1,8 +1,7 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import {
   constants,
-  createReadStream,
-  existsSync,
+  copyFileSync, createReadStream,
   mkdirSync,
   openSync,
   readFileSync,
@@ -14,8 +13,13 @@ import {
 } from 'node:fs';
 import { copyFile, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
 import parseRange from 'range-parser';
+import { readAll } from '../../../lib/storage/bucket.js';
 import { isMissing, S3Error, type Metadata, type Middleware, type Store } from './s3rver.js';
+
+/** Up to this size, handing work to Node's thread pool costs more than doing it. */
+const SMALL_BYTES = 256 * 1024;
 
 const KEPT_HEADERS =
   /^(cache-control|content-(disposition|encoding|language|type)|expires|x-amz-meta-.*)$/;
@@ -73,7 +77,8 @@ export function makeAtomic(store: Store, scratch: string): void {
 
   store.putObject = ({ bucket, key, content, metadata }) =>
     viaScratch(async (path) => {
-      const [size, md5] = await write(path, content);
+      const small = Number(metadata['content-length']) <= SMALL_BYTES;
+      const [size, md5] = await (small ? writeAtOnce : write)(path, content);
       install(path, bucket, key, md5, metadata);
       return { size, md5 };
     });
@@ -81,7 +86,8 @@ export function makeAtomic(store: Store, scratch: string): void {
   store.copyObject = (fromBucket, fromKey, bucket, key, replacement) =>
     viaScratch(async (path) => {
       const source = describe(store, fromBucket, fromKey);
-      await copyFile(pathsOf(fromBucket, fromKey)[0], path, constants.COPYFILE_FICLONE);
+      const copy = Number(source['content-length']) <= SMALL_BYTES ? copyFileSync : copyFile;
+      await copy(pathsOf(fromBucket, fromKey)[0], path, constants.COPYFILE_FICLONE);
       install(path, bucket, key, String(source.etag).slice(1, -1), replacement ?? source);
       return describe(store, bucket, key);
     }).catch((error: unknown) => {
@@ -93,10 +99,12 @@ export function makeAtomic(store: Store, scratch: string): void {
   store.deleteObject = (bucket, key) => {
     const paths = pathsOf(bucket, key);
     // Freeing a large file's blocks takes a while, and nobody needs to wait for it.
-    const doomed = join(scratch, randomUUID());
-    if (existsSync(paths[0])) renameSync(paths[0], doomed);
-    void rm(doomed, { force: true });
-    for (const path of paths.slice(1)) rmSync(path, { force: true });
+    if ((statSync(paths[0], { throwIfNoEntry: false })?.size ?? 0) > SMALL_BYTES) {
+      const doomed = join(scratch, randomUUID());
+      renameSync(paths[0], doomed);
+      void rm(doomed, { force: true });
+    }
+    for (const path of paths) rmSync(path, { force: true });
     try {
       for (
         let folder = dirname(paths[0]);
@@ -109,6 +117,12 @@ export function makeAtomic(store: Store, scratch: string): void {
     }
     return Promise.resolve();
   };
+}
+
+async function writeAtOnce(path: string, content: Readable): Promise<[size: number, md5: string]> {
+  const bytes = await readAll(content);
+  writeFileSync(path, bytes);
+  return [bytes.length, createHash('md5').update(bytes).digest('hex')];
 }
 
 function describe(store: Store, bucket: string, key: string): Metadata {
@@ -151,9 +165,9 @@ export const exactReads: Middleware = (context, next) => {
         });
       const range = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
       const path = store.getResourcePath(bucket, key, 'object');
-      const content = createReadStream(path, {
+      const content = size <= SMALL_BYTES ? Readable.from([readFileSync(path).subarray(range?.start, range && range.end + 1)]) : createReadStream(path, {
         fd: openSync(path, 'r'),
-        highWaterMark: Math.min(Math.max(size, 1), 512 * 1024),
+        highWaterMark: 2 * SMALL_BYTES,
         ...range,
       });
       context.res.once('close', () => content.destroy());

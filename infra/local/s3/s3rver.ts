@@ -21,10 +21,13 @@ export interface StoredObject {
 }
 
 export interface Store {
+  getBucket(bucket: string): Promise<unknown>;
+  getSubresource(bucket: string, key: string | undefined, kind: string): Promise<unknown>;
+  putSubresource(bucket: string, key: string | undefined, resource: unknown): Promise<void>;
+  existsObject(bucket: string, key: string): Promise<boolean>;
   getBucketPath(bucket: string): string;
   getResourcePath(bucket: string, key: string | undefined, resource: string): string;
-  getMetadata(bucket: string, key: string): Promise<Metadata>;
-  putMetadata(bucket: string, key: string, metadata: Metadata, md5?: string): Promise<void>;
+  
   putContent(path: string, content: Readable): Promise<[size: number, md5: string]>;
   putObject(object: {
     bucket: string;
