@@ -46,7 +46,7 @@ function typesetter(doc: PDFKit.PDFDocument): Typesetter {
   function wrapLine(text: string, width: number): string[] {
     const lines: string[] = [];
     let [line, used] = ['', 0];
-    for (const word of text.split(/(?<=[ /_-])/)) {
+    for (const word of text.split(/(?<=[ /._-])/)) {
       const chars = Array.from(word);
       const whole = chars.reduce((sum, char) => sum + widthOf(char), 0);
       for (const [at, char] of chars.entries()) {

@@ -43,7 +43,12 @@ function svg(bytes: Buffer, charset = 'utf-8'): Promise<Picture> {
     .slice(0, start)
     .replace(/<\?[^]*?\?>|<!--[^]*?-->/g, '')
     .trim();
-  return native(Buffer.from(prolog + text.slice(start)));
+  const root = text.slice(start);
+  // With no size and nothing drawn, libvips gives up. Browsers take 300 × 150.
+  const sized = root.replace(/^<[\w:.-]+/, '$& width="300" height="150"');
+  return native(Buffer.from(prolog + root)).catch((error: unknown) =>
+    native(Buffer.from(prolog + sized)).catch(() => Promise.reject(error as Error)),
+  );
 }
 
 async function heic(bytes: Buffer): Promise<Picture> {

@@ -16,8 +16,15 @@ function looksWestern(sample: string): boolean {
   return crowded < high / 4;
 }
 
+/** One stray byte is not to garble all the rest. Legacy text forms whole UTF-8 characters only now and then. */
+function isMostlyUtf8(sample: Buffer): boolean {
+  const beyondAscii = sample.toString().match(/[^\0-\x7f]/gu) ?? [];
+  return beyondAscii.filter((char) => char === '\ufffd').length < beyondAscii.length / 4;
+}
+
 /** The legacy code page that a sample is most likely in. */
 export function guessCodePage(sample: Buffer): string {
+  if (isMostlyUtf8(sample)) return 'utf-8';
   const text = sample.toString('latin1');
   const western = looksWestern(text);
   // ASCII words would drown the few that tell Cyrillic from Greek.

@@ -79,7 +79,8 @@ export const extensionOf = (name: string): string =>
 function registeredType(extension: string): string | undefined {
   for (const types of [standardTypes, otherTypes] as Record<string, string[]>[]) {
     // A star marks an extension that belongs to another type first.
-    for (const type in types) if (!extension.startsWith('*') && types[type]?.includes(extension)) return type;
+    for (const type in types)
+      if (!extension.startsWith('*') && types[type]?.includes(extension)) return type;
   }
   return undefined;
 }

@@ -9,21 +9,25 @@ const DEFAULT_PATH = 'stowage.yml';
 
 function decode(bytes: Buffer): string {
   const charset = unicodeCharset(bytes) ?? 'utf-8';
-  if (charset === 'utf-8' && !isUtf8(bytes)) {
-    const line =
-      bytes
-        .toString()
-        .split('\n')
-        .findIndex((text) => text.includes('\ufffd')) + 1;
-    throw new SettingsError(`Line ${line} is in a legacy code page. Save the file as UTF-8.`);
-  }
+
   return (
     new TextDecoder(charset)
       .decode(bytes)
       .replace(/\r\n?/g, '\n')
       .replaceAll('\u001a', '')
       // Text pasted from a web page or a chat is indented with no-break spaces.
-      .replace(/^[ \u00a0]+/gm, (indent) => ' '.repeat(indent.length))
+      .replace(/^[ \u00a0]+|(?<=:)\u00a0/gm, (indent) => ' '.repeat(indent.length))
+  );
+}
+
+/** Which legacy code page a file is in cannot be known. In a comment that does no harm; in a value it would. */
+function read(bytes: Buffer): unknown {
+  const text = decode(bytes);
+  const given: unknown = parse(text, { merge: true });
+  if (isUtf8(bytes) || !JSON.stringify(given).includes('\ufffd')) return given;
+  const line = text.split('\n').findIndex((one) => /^[^#]*\ufffd/.test(one)) + 1;
+  throw new SettingsError(
+    `${line > 0 ? `Line ${line}` : 'A value'} is in a legacy code page. Save the file as UTF-8.`,
   );
 }
 
@@ -34,7 +38,7 @@ export function loadSettings(path: string = DEFAULT_PATH): Settings {
     throw new SettingsError(`The settings file ${path} does not exist.`);
   }
   try {
-    return parseSettings(parse(decode(readFileSync(path)), { merge: true }));
+    return parseSettings(read(readFileSync(path)));
   } catch (error) {
     const unreadable = error instanceof YAMLError || error instanceof ReferenceError;
     if (!unreadable && !(error instanceof SettingsError)) throw error;

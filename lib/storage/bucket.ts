@@ -61,7 +61,8 @@ export async function open(
 }
 
 /** Node's own `buffer` consumer goes by way of a Blob, which copies the bytes twice more. */
-export const readAll = async (stream: Readable): Promise<Buffer> => Buffer.concat((await stream.toArray()) as Buffer[]);
+export const readAll = async (stream: Readable): Promise<Buffer> =>
+  Buffer.concat((await stream.toArray()) as Buffer[]);
 
 export const read = async (
   bucket: Bucket,

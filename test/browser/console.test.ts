@@ -72,7 +72,7 @@ test('a folder is uploaded with its structure, and a refusal stands beside its f
   ]);
   await chooser.setFiles(folder);
 
-  await sees('2 files uploaded, 2 not');
+  await sees('2 of 4 files uploaded');
   expect(await page.locator('.tray li', { hasText: 'cat.png' }).textContent()).toContain(
     'is really text/html',
   );

@@ -105,6 +105,12 @@ test.each(
       'image/svg+xml',
       { policy: 'images' },
     ],
+    [
+      'sprites.svg',
+      '<svg xmlns="http://www.w3.org/2000/svg"><symbol id="a"/></svg>',
+      'image/svg+xml',
+      { policy: 'images' },
+    ],
     ['layers.psd', starting('8BPS\0\x01'), 'image/vnd.adobe.photoshop', { policy: 'images' }],
     ['favicon.ico', starting('\0\0\x01\0\x01\0'), 'image/x-icon', { policy: 'images' }],
     ['old.doc', compound('WordDocument'), 'application/msword', { policy: 'word' }],

@@ -31,6 +31,11 @@ test('defaults are filled in', () => {
 
 test.each([
   ['with a byte-order mark', `\ufeff${CLEAN}`],
+  [
+    'with a comment in a legacy code page',
+    Buffer.concat([iconv.encode('# Größe\n', 'latin1'), Buffer.from(CLEAN)]),
+  ],
+  ['with no-break spaces after its keys', CLEAN.replaceAll(': ', ':\u00a0')],
   ['with Windows line ends', CLEAN.replaceAll('\n', '\r\n')],
   ['with old Mac line ends', CLEAN.replaceAll('\n', '\r')],
   ['in UTF-16', iconv.encode(CLEAN, 'utf-16le', { addBOM: true })],

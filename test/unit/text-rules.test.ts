@@ -3,8 +3,10 @@ import { posix } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { parse } from 'content-disposition';
 import fc from 'fast-check';
+import iconv from 'iconv-lite';
 import { contentDisposition } from '../../lib/delivery/headers.js';
 import { createEntryNamer } from '../../lib/exports/entry-names.js';
+import { guessCodePage } from '../../lib/inspect/codepage.js';
 import { identify } from '../../lib/inspect/identify.js';
 import { scan } from '../../lib/inspect/scan.js';
 import { createSource } from '../../lib/inspect/source.js';
@@ -73,6 +75,23 @@ test('UTF-8 is recognised wherever the chunks are cut', () => {
     }),
     seeded,
   );
+});
+
+test.each([
+  ['windows-1253', 'name,city\nΓιώργος Παπαδόπουλος,Θεσσαλονίκη\nΜαρία,Αθήνα\n'],
+  ['euc-kr', 'name,city\n김민준,서울특별시\n이서연,부산에 있는 학교\n'],
+  ['big5', 'name,city\n陳大文,台北市的一個學校\n我們,中華民國\n'],
+  ['koi8-r', 'name,city\nИван Петров,Москва\nпривет это пример текста\n'],
+  ['windows-1252', 'name,city\nFrançois,Besançon\nSøren,Århus\nJoão,São Paulo\n'],
+])('a short text in %s is read correctly', (charset, text) => {
+  const bytes = iconv.encode(text, charset);
+  expect(iconv.decode(bytes, guessCodePage(bytes))).toBe(text);
+});
+
+test('UTF-8 with one stray byte is still UTF-8', () => {
+  expect(
+    guessCodePage(Buffer.concat([Buffer.from('José Müller,Cádiz,Zoë,Málaga'), Buffer.of(0xe9)])),
+  ).toBe('utf-8');
 });
 
 test('damaged containers get some type, and never throw', async () => {

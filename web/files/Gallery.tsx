@@ -19,7 +19,7 @@ export function Gallery({ files }: { files: StowageFile[] }): JSX.Element {
           <ViewLink to={{ file: file.id }}>
             <Thumbnail file={file} />
             <bdi class="clip file-name">{file.name}</bdi>
-            <span class="muted">
+            <span class="clip muted">
               {formatSize(file.size)}
               {file.image && ` · ${file.image.width} × ${file.image.height}`}
             </span>

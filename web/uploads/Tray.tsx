@@ -56,8 +56,9 @@ export function Tray({ queue: { items, retry, clear } }: { queue: UploadQueue })
     <section class="tray" aria-label="Uploads">
       <header>
         <h2 aria-live="polite">
-          {active > 0 ? `Uploading ${filesLabel(active)}` : `${filesLabel(ready)} uploaded`}
-          {left > 0 && `, ${formatCount(left)} not`}
+          {active > 0
+            ? `Uploading ${filesLabel(active)}`
+            : `${formatCount(ready)} of ${filesLabel(items.length)} uploaded`}
         </h2>
         <Button
           icon={open ? 'down' : 'up'}

@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from 'node:crypto';
 import {
   constants,
-  copyFileSync, createReadStream,
+  copyFileSync,
+  createReadStream,
   mkdirSync,
   openSync,
   readFileSync,
@@ -165,11 +166,14 @@ export const exactReads: Middleware = (context, next) => {
         });
       const range = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
       const path = store.getResourcePath(bucket, key, 'object');
-      const content = size <= SMALL_BYTES ? Readable.from([readFileSync(path).subarray(range?.start, range && range.end + 1)]) : createReadStream(path, {
-        fd: openSync(path, 'r'),
-        highWaterMark: 2 * SMALL_BYTES,
-        ...range,
-      });
+      const content =
+        size <= SMALL_BYTES
+          ? Readable.from([readFileSync(path).subarray(range?.start, range && range.end + 1)])
+          : createReadStream(path, {
+              fd: openSync(path, 'r'),
+              highWaterMark: 2 * SMALL_BYTES,
+              ...range,
+            });
       context.res.once('close', () => content.destroy());
       return Promise.resolve({
         size,

@@ -27,7 +27,7 @@ export interface Store {
   existsObject(bucket: string, key: string): Promise<boolean>;
   getBucketPath(bucket: string): string;
   getResourcePath(bucket: string, key: string | undefined, resource: string): string;
-  
+
   putContent(path: string, content: Readable): Promise<[size: number, md5: string]>;
   putObject(object: {
     bucket: string;
