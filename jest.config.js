@@ -1,4 +1,4 @@
-const project = (name, more = {}) => ({
+const project = (name) => ({
   displayName: name,
   testMatch: [`<rootDir>/test/${name}/**/*.test.ts`],
   extensionsToTreatAsEsm: ['.ts'],
@@ -6,13 +6,11 @@ const project = (name, more = {}) => ({
   moduleNameMapper: { '^(\\.{1,2}/.*)\\.js$': '$1' },
   modulePathIgnorePatterns: ['<rootDir>/.stowage'],
   setupFiles: ['<rootDir>/test/support/isolate.ts'],
-  ...more,
+  ...(name === 'e2e' && { globalSetup: '<rootDir>/test/support/forget-calls.js' }),
 });
 
 export default {
-  projects: ['unit', 'e2e', 'faults', 'browser', 'deployment', 'package'].map((name) =>
-    project(name),
-  ),
+  projects: ['unit', 'e2e', 'faults', 'browser', 'deployment', 'package'].map(project),
   // A generous ceiling for a hang. No test measures time.
   testTimeout: 180_000,
   maxWorkers: 2,

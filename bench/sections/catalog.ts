@@ -235,6 +235,6 @@ export async function catalog(bench: Bench): Promise<void> {
     ]);
   }
   table(['write units an upload', 'a document', 'a photo'], rows);
-  if (process.env.ONLY_WRITES) return;
+
   for (const files of [10_000, 100_000]) await queries(bench, files);
 }

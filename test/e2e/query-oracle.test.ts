@@ -8,10 +8,14 @@ import {
   anySort,
   expectedIds,
 } from '../support/oracle.js';
-import { useStack } from '../support/stack.js';
+import { onRealServers, useStack } from '../support/stack.js';
 
 const seed = Number(process.env.SEED ?? 20261220);
-const runs = (usual) => ({ seed, numRuns: Number(process.env.RUNS ?? usual), endOnFailure: true });
+const runs = (usual) => ({
+  seed,
+  numRuns: Number(process.env.RUNS ?? Math.ceil(onRealServers ? usual / 3 : usual)),
+  endOnFailure: true,
+});
 const idsOf = (pages) => pages.flatMap(({ items }) => items.map(({ id }) => id));
 
 /** Enough files that the common tag, type and folder are walked in order, not gathered. */

@@ -75,12 +75,10 @@ export function useStack(settings = {}, env = {}) {
       return existsSync(path) ? readFileSync(path, 'utf8') : '';
     },
     async start() {
-      const args = [
-        '--require',
-        inPackage('test/support/record-calls.cjs'),
-        inPackage('dist/cli.js'),
-        'dev',
-      ];
+      const recording = onRealServers
+        ? []
+        : ['--require', inPackage('test/support/record-calls.cjs')];
+      const args = [...recording, inPackage('dist/cli.js'), 'dev'];
       child = spawn(process.execPath, args, { env: stack.env, stdio: ['ignore', 'pipe', 'pipe'] });
       stack.output = '';
       await new Promise((resolve, reject) => {

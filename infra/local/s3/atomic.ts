@@ -13,6 +13,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { copyFile, rm } from 'node:fs/promises';
+import { IncomingMessage } from 'node:http';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import parseRange from 'range-parser';
@@ -78,7 +79,9 @@ export function makeAtomic(store: Store, scratch: string): void {
 
   store.putObject = ({ bucket, key, content, metadata }) =>
     viaScratch(async (path) => {
-      const small = Number(metadata['content-length']) <= SMALL_BYTES;
+      const small =
+        content instanceof IncomingMessage &&
+        Number(content.headers['content-length']) <= SMALL_BYTES;
       const [size, md5] = await (small ? writeAtOnce : write)(path, content);
       install(path, bucket, key, md5, metadata);
       return { size, md5 };

@@ -1,0 +1,54 @@
+import { expect, test } from '@jest/globals';
+import { fromItem, tagEntries, toItem } from '../../lib/catalog/files.js';
+import { spaceKey } from '../../lib/catalog/ids.js';
+import { FORMAT } from '../../lib/catalog/keys.js';
+import { describe } from '../../lib/catalog/record.js';
+import { counterKey, countsOf } from '../../lib/catalog/tally.js';
+import { renditionLeaf } from '../../lib/images/rendition.js';
+import { checkedKeys } from '../../lib/storage/keys.js';
+
+// Stored data and public links depend on every value here. If this fails, the format has changed:
+// keep the old one readable, and add the new one beside it.
+
+const FILE = {
+  view: 'ready',
+  space: spaceKey('team'),
+  spaceName: 'team',
+  id: '01ma8gy66z0013hhvwdkzjxgpf',
+  name: 'Señal 語.jpg',
+  folder: 'trips/2026',
+  size: 48213,
+  type: 'image/jpeg',
+  policy: 'photos',
+  visibility: 'public',
+  exposed: true,
+  owner: 'ada',
+  tags: ['beach'],
+  meta: { place: { city: 'Cádiz' } },
+  updatedAt: 1797730015676,
+  version: 2,
+  followed: 2,
+  sha256: 'ab'.repeat(32),
+  attempt: 'pr1zp643k8d501sr8zd6',
+  salt: 'k8d501sr8zd6pr1zp643',
+  image: { width: 4032, height: 3024, placeholder: 'data:,', masters: [800, 2048] },
+};
+
+test('format 1 is written and read as it was released', () => {
+  const item = toItem(FILE);
+  expect(FORMAT).toBe(1);
+  expect(fromItem({ ...item, v: 1 })).toEqual(FILE);
+  const stored = {
+    item,
+    tags: tagEntries(FILE),
+    counters: [...countsOf(FILE).keys()].map((name) =>
+      name[1] === ':' ? counterKey(FILE.space, name) : name,
+    ),
+    objects: [
+      ...checkedKeys(FILE),
+      renditionLeaf(FILE, { w: 320, h: 320, fit: 'inside', format: 'webp', quality: 80 }),
+    ],
+    createdAt: describe(FILE).createdAt,
+  };
+  expect(JSON.stringify(stored, null, 1)).toMatchSnapshot();
+});
