@@ -1,4 +1,5 @@
 import { expect, test } from '@jest/globals';
+import pMap from 'p-map';
 import { findJob } from '../../lib/catalog/exports.js';
 import { readFacets } from '../../lib/catalog/facets.js';
 import { findRecord, tagEntries, toItem } from '../../lib/catalog/files.js';
@@ -148,4 +149,21 @@ test('check finds each kind of damage, and repairs all but lost bytes', async ()
   expect(await findings()).toMatchObject([
     { kind: 'object', detail: expect.stringContaining(lost.id) },
   ]);
+});
+
+test('check and the sweeper read a bucket of several pages to its end', async () => {
+  const { storage } = world.services;
+  const owner = { space: world.caller().space, id: newId(Date.now()) };
+  // On disk, `a.1` sorts before `a`. The odd one in front puts such a pair across the end of a page.
+  const leaves = ['0', ...Array.from({ length: 510 }, (_, n) => [`a${n}`, `a${n}.1`]).flat()];
+  const strays = leaves.map((leaf) => originalKey(owner, leaf));
+  await pMap(strays, (key) => put(storage.files, key, BYTES), { concurrency: 16 });
+  world.skip(72 * HOUR);
+  expect((await findings()).map(({ detail }) => detail.split(' ')[4])).toEqual(strays.sort());
+
+  await world.sweep();
+  expect(await keys()).toEqual(strays.slice(1000));
+  world.skip(HOUR);
+  await world.sweep();
+  expect(await keys()).toEqual([]);
 });

@@ -25,6 +25,7 @@ export interface Store {
   getSubresource(bucket: string, key: string | undefined, kind: string): Promise<unknown>;
   putSubresource(bucket: string, key: string | undefined, resource: unknown): Promise<void>;
   existsObject(bucket: string, key: string): Promise<boolean>;
+  listObjects(): Promise<unknown>;
   getBucketPath(bucket: string): string;
   getResourcePath(bucket: string, key: string | undefined, resource: string): string;
 

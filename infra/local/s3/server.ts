@@ -4,7 +4,7 @@ import { listen } from '../http.js';
 import { admitOnly, fixCanonicalRequest, requireSignature } from './access.js';
 import { exactReads, makeAtomic } from './atomic.js';
 import { postForms } from './form.js';
-import { missingOperations } from './listings.js';
+import { dropListing, missingOperations } from './listings.js';
 import { rememberBuckets } from './lookups.js';
 import type { Store } from './s3rver.js';
 
@@ -47,6 +47,7 @@ export async function serveS3(
     void (bucket === buckets.incoming && onArrival(key));
   admitOnly(accessKeyIds, secret);
   fixCanonicalRequest();
+  dropListing(server.store as Store);
   rememberBuckets(server.store as Store);
   makeAtomic(server.store as Store, join(folder, 'scratch'));
   // The first is a request log that nobody reads, and the last is the router.
