@@ -22,6 +22,8 @@ interface Case {
   recipe?: [expression: string, ...values: unknown[]];
   /** The recipe has to read everything: to sort it, or to count it. */
   whole?: true;
+  /** No one index holds just the matches, so the target is to follow the rarer test, not a number of items. */
+  combined?: true;
 }
 
 const [FROM, TO] = [FIRST_CREATED + 1000 * MINUTE, FIRST_CREATED + 7000 * MINUTE];
@@ -66,6 +68,7 @@ const CASES: Record<string, Case> = {
   'a common type and a rare tag': {
     query: { filter: "type = 'image/jpeg' and tags has 'rare'" },
     recipe: ['#type = :a AND contains(tags, :b)', 'image/jpeg', 'rare'],
+    combined: true,
   },
   'with `count`': { query: { count: true }, whole: true },
   '`q`, 1 in 1,000': { query: { q: RARE_WORD }, recipe: ['contains(#text, :a)', RARE_WORD] },
@@ -140,7 +143,7 @@ async function queries(bench: Bench, files: number): Promise<void> {
     const [items, units = 0, usualMs] = await usualRecipe(bench, space, test);
     const deep = test.query.q ? undefined : await deepest(stowage, test.query);
     const target = deep
-      ? `${against(deep.items, 150)}, ${deep.pages} pages`
+      ? `${test.combined ? deep.items : against(deep.items, 150)}, ${deep.pages} pages`
       : `${against(stats.readUnits / units, 0.25, '×')} the units`;
     rows.push([label, stats.itemsRead, stats.readUnits, ms, items, units, usualMs, target]);
   }

@@ -60,6 +60,7 @@ async function hammer(bench: Bench, quota = Infinity): Promise<(string | number)
   const { stdout } = spawnSync(process.execPath, [inPackage('dist/cli.js'), 'check', '--json'], {
     env: bench.env,
     encoding: 'utf8',
+    stdio: ['ignore', 'pipe', 'inherit'],
   });
   const { findings } = JSON.parse(stdout) as { findings: unknown[] };
   if (files !== stored || files > quota)
