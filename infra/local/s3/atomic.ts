@@ -90,8 +90,9 @@ export function makeAtomic(store: Store, scratch: string): void {
   store.copyObject = (fromBucket, fromKey, bucket, key, replacement) =>
     viaScratch(async (path) => {
       const source = describe(store, fromBucket, fromKey);
-      const copy = Number(source['content-length']) <= SMALL_BYTES ? copyFileSync : copyFile;
-      await copy(pathsOf(fromBucket, fromKey)[0], path, constants.COPYFILE_FICLONE);
+      const [from] = pathsOf(fromBucket, fromKey);
+      if (Number(source['content-length']) <= SMALL_BYTES) copyFileSync(from, path);
+      else await copyFile(from, path, constants.COPYFILE_FICLONE);
       install(path, bucket, key, String(source.etag).slice(1, -1), replacement ?? source);
       return describe(store, bucket, key);
     }).catch((error: unknown) => {
