@@ -33,7 +33,11 @@ const installed = join(root, 'node_modules/.package-lock.json');
 const current =
   existsSync(installed) &&
   statSync(installed).mtimeMs + 5000 >= statSync(join(root, 'package-lock.json')).mtimeMs;
-if (!current && process.env.npm_lifecycle_event !== 'prepare') {
+// `prepare` also runs at the end of an install, which must not start another.
+const installing =
+  process.env.npm_lifecycle_event === 'prepare' &&
+  !['pack', 'publish'].includes(process.env.npm_command ?? '');
+if (!current && !installing) {
   console.error('Installing dependencies…');
   execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund', {
     cwd: root,
