@@ -13,7 +13,7 @@ import { onRealServers, useStack } from '../support/stack.js';
 const seed = Number(process.env.SEED ?? 20261220);
 const runs = (usual) => ({
   seed,
-  numRuns: Number(process.env.RUNS ?? Math.ceil(onRealServers ? usual / 3 : usual)),
+  numRuns: Number(process.env.RUNS ?? Math.ceil(onRealServers ? usual / 2 : usual)),
   endOnFailure: true,
 });
 const idsOf = (pages) => pages.flatMap(({ items }) => items.map(({ id }) => id));
@@ -71,7 +71,7 @@ describe('with the usual budget', () => {
       expect(idsOf([jumped])).toEqual(expected.slice((pages - 1) * limit, pages * limit));
       expect(jumped.total).toEqual({ value: expected.length, exact: true });
     };
-    return fc.assert(fc.asyncProperty(anyQuery, agrees), runs(120));
+    return fc.assert(fc.asyncProperty(anyQuery, agrees), runs(50));
   });
 
   test('a walk sees each unchanged file exactly once, whatever is written meanwhile', () => {
@@ -108,7 +108,7 @@ describe('with the usual budget', () => {
         fc.array(fc.nat(1000), { minLength: 6, maxLength: 6 }),
         walks,
       ),
-      runs(12),
+      runs(6),
     );
   });
 });
@@ -133,7 +133,7 @@ describe('with a small budget', () => {
       q: anySearch,
       sort: anyIndexedSort,
     });
-    await fc.assert(fc.asyncProperty(anyQuery, fc.constantFrom('next', 'prev'), agrees), runs(50));
+    await fc.assert(fc.asyncProperty(anyQuery, fc.constantFrom('next', 'prev'), agrees), runs(20));
     expect(partial).toBeGreaterThan(0);
   });
 

@@ -46,7 +46,7 @@ const wrong: string = files[0]!.size;
 console.log(files[0]!.name, (await fetch(files[0]!.image!.variants.thumb!)).status);
 `;
 
-test.each(['a tarball', 'git'])(
+test.concurrent.each(['a tarball', 'git'])(
   'installed from %s, it serves, uploads, packages, and has its types',
   async (kind) => {
     const app = join(folder, kind.replace(' ', '-'));
@@ -54,7 +54,7 @@ test.each(['a tarball', 'git'])(
     writeFileSync(join(app, 'package.json'), '{ "type": "module" }');
     if (kind !== 'git') await sh(`npm pack --pack-destination '${folder}'`, source);
     await sh(
-      `npm install '${
+      `npm install --prefer-offline --no-audit '${
         kind === 'git'
           ? `git+file://${source}`
           : join(
