@@ -1,3 +1,5 @@
+import { spawnSync } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { MiB } from '../../lib/contract/limits.js';
 import { remove } from '../../lib/storage/bucket.js';
 import { arrive } from '../arrival.js';
@@ -5,6 +7,12 @@ import { against, median, table } from '../report.js';
 import type { Bench } from '../stack.js';
 
 const TEXT = Buffer.alloc(MiB, 'Cádiz,12345,ab\n');
+
+/** Writing back or freeing the last step's bytes must not fall into the next one's time. */
+async function settleDisk(): Promise<void> {
+  await sleep(300);
+  spawnSync('sync');
+}
 
 export async function validation(bench: Bench): Promise<void> {
   const stowage = bench.connect('bench');
@@ -23,8 +31,10 @@ export async function validation(bench: Bench): Promise<void> {
     // The first round warms both up, and is not counted.
     for (let round = 0; round <= 5; round++) {
       const { file, key, event } = await arrive(bench, name, round === 0 ? 20 : size, block);
+      await settleDisk();
       const floor = await hash.invoke<{ key: string; sha256: string }>({ key });
       await remove(bench.storage.files, floor.result.key);
+      await settleDisk();
       const measured = await validate.invoke(event);
       if ((await stowage.get(file.id)).sha256 !== floor.result.sha256)
         throw new Error('The two digests differ.');
