@@ -44,6 +44,12 @@ async function ownUpload({ table }: Needs, caller: Caller, id: string): Promise<
   throw new Problem('not_owner', 'Only the subject that started an upload may send its bytes.');
 }
 
+async function visibleUpload({ table }: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await getFile(table, caller.space, id);
+  if (mayRead(caller, file)) return file;
+  throw fileNotFound(id);
+}
+
 const createUploads = route({
   method: 'POST',
   path: '/v1/uploads',
@@ -128,8 +134,7 @@ const listStoredParts = route({
   scope: 'token',
   response: storedPartsSchema,
   async handle({ caller, params }, services: Uploading) {
-    const file = await getFile(services.table, caller.space, params.id);
-    if (!mayRead(caller, file)) throw fileNotFound(params.id);
+    const file = await visibleUpload(services, caller, params.id);
     return { parts: await storedParts(services, file) };
   },
 });
@@ -142,8 +147,7 @@ const completeUpload = route({
   status: 202,
   response: fileSchema,
   async handle({ caller, params }, services: Uploading) {
-    const file = await getFile(services.table, caller.space, params.id);
-    if (!mayRead(caller, file)) throw fileNotFound(params.id);
+    const file = await visibleUpload(services, caller, params.id);
     if (file.view === 'pending') await completeParts(services, file);
     return present(services, caller, file);
   },

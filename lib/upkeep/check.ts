@@ -49,9 +49,10 @@ async function compare(
 ): Promise<{ files: FileRecord[]; findings: Discrepancy[] }> {
   const { table, storage } = services;
   const { files, findings } = await auditTable(table);
+  const stored = files.filter(isStored);
   const sizes = new Map<string, number>();
-  const known = new Set(files.filter(isStored).flatMap(checkedKeys));
-  const ids = new Set(files.filter(isStored).map((file) => file.id));
+  const known = new Set(stored.flatMap(checkedKeys));
+  const ids = new Set(stored.map((file) => file.id));
   for (const bucket of ['incoming', 'files'] as const) {
     for await (const objects of everyObject(storage[bucket])) {
       for (const { key, size } of objects) sizes.set(key, size);
@@ -79,10 +80,7 @@ async function compare(
   }
   return {
     files,
-    findings: [
-      ...findings,
-      ...files.filter(isStored).flatMap((file) => objectFindings(services, file, sizes)),
-    ],
+    findings: [...findings, ...stored.flatMap((file) => objectFindings(services, file, sizes))],
   };
 }
 

@@ -52,8 +52,9 @@ export function admit(
     );
   }
   const hints = { name, type: canonicalType(declared.type) };
+  const type = claimedType(hints);
   if (policy.accept && !mayAccept(policy.accept, hints))
-    throw refuseType(policy, 'type_not_accepted', name, claimedType(hints));
+    throw refuseType(policy, 'type_not_accepted', name, type);
   checkVisibility(policy, name, visibility);
   checkMeta(policy, name, meta);
 
@@ -66,7 +67,7 @@ export function admit(
     name,
     folder,
     size,
-    type: claimedType(hints),
+    type,
     policy: policy.name,
     visibility,
     owner: caller.sub,
