@@ -133,11 +133,10 @@ export async function* everyObject(bucket: Bucket): AsyncGenerator<ObjectFacts[]
 export async function list(
   bucket: Bucket,
   after: string | undefined,
-  most = 1000,
 ): Promise<{ objects: ObjectFacts[]; more: boolean }> {
   const { client, sdk } = await bucket.connect();
   const reply = await client.send(
-    new sdk.ListObjectsV2Command({ Bucket: bucket.name, StartAfter: after, MaxKeys: most }),
+    new sdk.ListObjectsV2Command({ Bucket: bucket.name, StartAfter: after, MaxKeys: 1000 }),
   );
   const objects = (reply.Contents ?? []).map(({ Key = '', Size = 0, LastModified }) => ({
     key: Key,

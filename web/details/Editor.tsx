@@ -9,17 +9,15 @@ import {
   type Visibility,
 } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
+import { isRecord } from '../files/columns.js';
 import { splitTags } from '../files/format.js';
 import { messageOf, useSession } from '../state/session.js';
-
-const isMeta = (value: unknown): value is Meta =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The merge patch that turns one object into the other: a key that is gone becomes null. */
 function patchBetween(from: Meta, to: Meta): Meta {
   const changed = Object.entries(to).map(([key, value]): [string, Json] => {
     const old = from[key];
-    return [key, isMeta(old) && isMeta(value) ? patchBetween(old, value) : value];
+    return [key, isRecord(old) && isRecord(value) ? patchBetween(old, value) : value];
   });
   return Object.fromEntries([
     ...Object.keys(from).map((key): [string, Json] => [key, null]),
@@ -30,7 +28,7 @@ function patchBetween(from: Meta, to: Meta): Meta {
 function parseMeta(text: string): Meta {
   try {
     const value: unknown = JSON.parse(text.trim() || '{}');
-    if (isMeta(value)) return value;
+    if (isRecord(value)) return value;
   } catch (error) {
     throw new Error(`The metadata is not valid JSON: ${messageOf(error)}`, { cause: error });
   }

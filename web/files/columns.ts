@@ -44,7 +44,7 @@ export const columnFor = (id: string): Column =>
     kind: 'meta',
   };
 
-const isRecord = (value: unknown): value is Record<string, Json> =>
+export const isRecord = (value: unknown): value is Record<string, Json> =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** The metadata fields that these files have. */
