@@ -14,6 +14,12 @@ const root = findRoot(dirname(fileURLToPath(import.meta.url)));
 /** A path inside the checkout, or inside the installed package. */
 export const inPackage = (...steps: string[]): string => join(root, ...steps);
 
+/**
+ * Where the parts of a function that load on demand lie, beside its `<name>.mjs`. The folder must not
+ * be called `<name>`: Lambda would try to import it in place of the handler.
+ */
+export const chunkFolder = (name: string): string => `${name}-chunks`;
+
 export const packageVersion = (): string =>
   (JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string }).version;
 

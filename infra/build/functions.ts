@@ -1,5 +1,5 @@
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-import { inPackage } from '../root.js';
+import { chunkFolder, inPackage } from '../root.js';
 
 /** On Node, pdfkit's Unicode tables are read from a file that a bundle lacks. For browsers they are inlined. */
 const inlineUnicodeTables: Plugin = {
@@ -18,7 +18,7 @@ export const functionBuild = (entry: string, outdir: string, name: string): Buil
   outExtension: { '.js': '.mjs' },
   // What is imported on demand, such as the image decoders, is not parsed at a cold start.
   splitting: true,
-  chunkNames: `${name}/[hash]`,
+  chunkNames: `${chunkFolder(name)}/[hash]`,
   bundle: true,
   platform: 'node',
   target: 'node20',

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import type { Settings } from '../../lib/settings/settings.js';
-import { inPackage } from '../root.js';
+import { chunkFolder, inPackage } from '../root.js';
 import { readService } from '../template.js';
 import { sharpForLambda } from './sharp.js';
 
@@ -20,11 +20,15 @@ function* filesIn(path: string, name: string): Generator<[path: string, name: st
       if (child !== 'node_modules') yield* filesIn(join(path, child), `${name}/${child}`);
 }
 
+/** Only `notify` gets the webhooks' URLs, which may hold a password. */
+export const settingsFile = (name: string, settings: Settings): Buffer =>
+  Buffer.from(JSON.stringify(name === 'notify' ? settings : { ...settings, webhooks: [] }));
+
 /** Writes each function's zip into `folder`. */
 export async function writeArtifacts(folder: string, settings: Settings): Promise<void> {
   const { functions, provider } = readService();
   const write = async (name: string): Promise<void> => {
-    const own = [`${name}.mjs`, name, ...(ASSETS[name] ?? [])]
+    const own = [`${name}.mjs`, chunkFolder(name), ...(ASSETS[name] ?? [])]
       .filter((entry) => existsSync(inPackage('dist/functions', entry)))
       .flatMap((entry) => [...filesIn(inPackage('dist/functions', entry), `functions/${entry}`)]);
     const decodes = own.some(
@@ -33,12 +37,7 @@ export async function writeArtifacts(folder: string, settings: Settings): Promis
     const packages = decodes ? [...sharpForLambda(provider.architecture, folder)] : [];
 
     const zip = new ZipFile();
-    // Only `notify` needs the webhooks' URLs, which may hold a password.
-    zip.addBuffer(
-      Buffer.from(JSON.stringify(name === 'notify' ? settings : { ...settings, webhooks: [] })),
-      'settings.json',
-      ENTRY,
-    );
+    zip.addBuffer(settingsFile(name, settings), 'settings.json', ENTRY);
     for (const [path, entry] of [
       ...own,
       ...packages.flatMap(([module, path]) => [...filesIn(path, `node_modules/${module}`)]),
