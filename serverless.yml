@@ -14,7 +14,6 @@ provider:
   versionFunctions: false
   httpApi:
     payload: '2.0'
-    metrics: true
   environment:
     STOWAGE_STAGE: ${sls:stage}
     STOWAGE_SETTINGS: settings.json
@@ -95,6 +94,8 @@ functions:
       - httpApi: HEAD /v1/files/{id}/content
       - httpApi: POST /v1/files/{id}/links
       - httpApi: GET /v1/files/{id}/data
+      - httpApi: GET /v1/paths
+      - httpApi: HEAD /v1/paths
       - httpApi: GET /v1/paths/{path+}
       - httpApi: HEAD /v1/paths/{path+}
 
@@ -103,6 +104,7 @@ functions:
     role: RenderRole
     package: { artifact: render.zip }
     memorySize: 3008
+    reservedConcurrency: ${self:custom.values.renderConcurrency, null}
     # Only CloudFront is allowed to call this URL.
     url: { authorizer: aws_iam }
     environment:
@@ -125,7 +127,7 @@ functions:
       - sqs:
           arn: { Fn::GetAtt: [ArrivalsQueue, Arn] }
           batchSize: 1
-          maximumConcurrency: 100
+          maximumConcurrency: ${self:custom.values.workers.ArrivalsQueue}
           functionResponseType: ReportBatchItemFailures
 
   export:
@@ -141,7 +143,7 @@ functions:
       - sqs:
           arn: { Fn::GetAtt: [ExportsQueue, Arn] }
           batchSize: 1
-          maximumConcurrency: 10
+          maximumConcurrency: ${self:custom.values.workers.ExportsQueue}
           functionResponseType: ReportBatchItemFailures
 
   notify:
@@ -155,17 +157,24 @@ functions:
       STOWAGE_EVENT_BUS: { Ref: EventBus }
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
       STOWAGE_WEBHOOKS_QUEUE: { Ref: WebhooksQueue }
+      STOWAGE_INVALIDATIONS_QUEUE: { Ref: InvalidationsQueue }
     events:
       - sqs:
           arn: { Fn::GetAtt: [NoticesQueue, Arn] }
           batchSize: 10
-          maximumConcurrency: 50
+          maximumConcurrency: ${self:custom.values.workers.NoticesQueue}
           functionResponseType: ReportBatchItemFailures
-      # Capped, so that slow receivers cannot use up the account's concurrency.
       - sqs:
           arn: { Fn::GetAtt: [WebhooksQueue, Arn] }
           batchSize: 1
-          maximumConcurrency: 100
+          maximumConcurrency: ${self:custom.values.workers.WebhooksQueue}
+          functionResponseType: ReportBatchItemFailures
+      # Gathered, since CloudFront takes one invalidation a second, however many files that covers.
+      - sqs:
+          arn: { Fn::GetAtt: [InvalidationsQueue, Arn] }
+          batchSize: 2000
+          maximumBatchingWindow: 1
+          maximumConcurrency: ${self:custom.values.workers.InvalidationsQueue}
           functionResponseType: ReportBatchItemFailures
 
   sweep:
@@ -193,6 +202,7 @@ resources:
       HttpApiStage:
         Properties:
           DefaultRouteSettings:
-            DetailedMetricsEnabled: true
+            # CloudWatch charges metrics for each route as custom ones. Those of the whole API are free.
+            DetailedMetricsEnabled: false
             ThrottlingRateLimit: ${self:custom.values.throttle.rate}
             ThrottlingBurstLimit: ${self:custom.values.throttle.burst}

@@ -6,9 +6,10 @@ import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
 import { load } from './sections/load.js';
 import { validation } from './sections/validation.js';
+import { withdrawal } from './sections/withdrawal.js';
 import { startBench } from './stack.js';
 
-const SECTIONS = { functions, validation, images, client, load, catalog, exports };
+const SECTIONS = { functions, validation, images, client, load, catalog, exports, withdrawal };
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !(name in SECTIONS));

@@ -176,8 +176,7 @@ export function createRoutes({ json, send }: Transport): Routes {
     policies: async (options) => (await json<Policies>('GET', '/policies', options)).policies,
     link: (id, body = {}, options) => json('POST', `${file(id)}/links`, { ...options, body }),
     download: (id, options) => send('GET', `${file(id)}/content`, asQuery(options)),
-    downloadPath: (path, options) =>
-      send('GET', `/paths/${path.split('/').map(encodeURIComponent).join('/')}`, asQuery(options)),
+    downloadPath: (path, options) => send('GET', '/paths', asQuery({ ...options, ...{ path } })),
     dataUri: async (id, options) =>
       (await json<{ dataUri: string }>('GET', `${file(id)}/data`, options)).dataUri,
     async export(request, { signal, onProgress } = {}) {

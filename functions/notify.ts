@@ -1,9 +1,10 @@
 import { CloudFrontClient } from '@aws-sdk/client-cloudfront';
 import { EventBridgeClient } from '@aws-sdk/client-eventbridge';
-import { consumer } from '../lib/aws/consumer.js';
+import { batchConsumer, consumer, type Consumer } from '../lib/aws/consumer.js';
 import { clientOptions, readSettings, variable } from '../lib/aws/environment.js';
-import { createQueue } from '../lib/aws/queue.js';
+import { comesFrom, createQueue } from '../lib/aws/queue.js';
 import { createSecrets } from '../lib/aws/secrets.js';
+import { invalidate, type Invalidation } from '../lib/events/invalidate.js';
 import type { Notice } from '../lib/events/notice.js';
 import { notify } from '../lib/events/notify.js';
 
@@ -12,13 +13,22 @@ const notifier = {
   settings: readSettings(),
   secrets: createSecrets(),
   webhooks: createQueue<Notice>('STOWAGE_WEBHOOKS_QUEUE'),
+  invalidations: createQueue<Invalidation>('STOWAGE_INVALIDATIONS_QUEUE'),
   eventBridge: new EventBridgeClient(clientOptions()),
   cloudFront: new CloudFrontClient(clientOptions()),
   bus: variable('STOWAGE_EVENT_BUS'),
   apiUrl: variable('STOWAGE_API_URL'),
 };
 
-export const handler = consumer<Notice>(
+const onNotices = consumer<Notice>(
   (notice) => (notice.kind === 'webhook' ? notifier.webhooks : notices),
   (notice) => notify(notifier, notice),
 );
+const onInvalidations = batchConsumer<Invalidation>((batch, deadline) =>
+  invalidate(notifier, batch, deadline),
+);
+
+export const handler: Consumer = (event, context) =>
+  comesFrom(event, 'STOWAGE_INVALIDATIONS_QUEUE')
+    ? onInvalidations(event, context)
+    : onNotices(event, context);

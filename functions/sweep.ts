@@ -1,4 +1,4 @@
-import middy from '@middy/core';
+import { lambdaHandler } from '../lib/aws/handler.js';
 import { createQueue } from '../lib/aws/queue.js';
 import { coreServices } from '../lib/services.js';
 import { createStorage } from '../lib/storage/storage.js';
@@ -12,6 +12,6 @@ const services = {
   exports: createQueue('STOWAGE_EXPORTS_QUEUE'),
 };
 
-export const handler = middy().handler((_, context) =>
+export const handler = lambdaHandler<unknown, void>().handler((_, context) =>
   sweep(services, Date.now() + context.getRemainingTimeInMillis() * 0.7),
 );

@@ -9,18 +9,24 @@ export interface Reference {
 export interface QueueEvent {
   arn: { 'Fn::GetAtt': [string, string] };
   batchSize: number;
-  maximumConcurrency: number;
+  maximumBatchingWindow?: number;
 }
 
 export interface FunctionDefinition {
   handler: string;
   timeout?: number;
+  memorySize?: number;
   environment?: Record<string, unknown>;
   events: { httpApi?: string; sqs?: QueueEvent; schedule?: string }[];
 }
 
 export interface Service {
-  provider: { timeout: number; architecture: string; environment: Record<string, unknown> };
+  provider: {
+    timeout: number;
+    memorySize: number;
+    architecture: string;
+    environment: Record<string, unknown>;
+  };
   functions: Record<string, FunctionDefinition>;
 }
 
@@ -30,10 +36,16 @@ const readYaml = (path: string): unknown =>
 // These files are the package's own, and the deployment tests hold them to AWS's schemas.
 export const readService = (): Service => readYaml('serverless.yml') as Service;
 
+type Resources = Record<string, { Type: string; Properties: never }>;
+
+const resourcesIn = (file: string): Resources =>
+  (readYaml(`infra/aws/${file}.yml`) as { Resources: Resources }).Resources;
+
+export const countResources = (file: string, type: string): number =>
+  Object.values(resourcesIn(file)).filter(({ Type }) => Type === type).length;
+
 export function readResources(file: string): <Properties>(name: string) => Properties {
-  const { Resources } = readYaml(`infra/aws/${file}.yml`) as {
-    Resources: Record<string, { Properties: never }>;
-  };
+  const Resources = resourcesIn(file);
   return (name) => {
     const resource = Resources[name];
     if (!resource) throw new Error(`infra/aws/${file}.yml has no resource ${name}.`);

@@ -104,5 +104,12 @@ Resources:
       <<: *dead-letters
       Dimensions: [{ Name: QueueName, Value: { Fn::GetAtt: [WebhooksDeadLetters, QueueName] } }]
 
+  InvalidationsDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *dead-letters
+      Dimensions:
+        - { Name: QueueName, Value: { Fn::GetAtt: [InvalidationsDeadLetters, QueueName] } }
+
 Outputs:
   AlarmTopicArn: { Value: { Ref: AlarmTopic } }

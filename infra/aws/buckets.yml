@@ -1,7 +1,9 @@
+# Plain `Retain` would also keep the empty buckets of a first deployment that was rolled back. The
+# incoming one has a fixed name, so every later try would fail on it.
 Resources:
   IncomingBucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     # S3 sends a test event as soon as the notification is set up.
     DependsOn: [ArrivalsQueuePolicy]
@@ -61,7 +63,7 @@ Resources:
 
   FilesBucket:
     Type: AWS::S3::Bucket
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BucketEncryption: *encrypted
@@ -73,7 +75,7 @@ Resources:
           - AllowedOrigins: ['*']
             AllowedMethods: [GET, HEAD]
             AllowedHeaders: ['*']
-            ExposedHeaders: [Content-Disposition, Content-Range, ETag]
+            ExposedHeaders: [Accept-Ranges, Content-Disposition, Content-Range, ETag]
       LifecycleConfiguration:
         Rules:
           # As far back as the table's point-in-time recovery goes.
@@ -114,7 +116,7 @@ Resources:
     Type: AWS::S3::Bucket
     Condition: HasCdn
     # CloudFormation cannot delete a bucket that has objects in it.
-    DeletionPolicy: Retain
+    DeletionPolicy: RetainExceptOnCreate
     UpdateReplacePolicy: Retain
     Properties:
       BucketEncryption: *encrypted

@@ -61,11 +61,14 @@ Resources:
             TargetOriginId: files-or-render
             TrustedKeyGroups: [{ Ref: KeyGroup }]
             CachePolicyId: { Ref: SignedCache }
-            ResponseHeadersPolicyId: { Ref: SignedHeaders }
+            ResponseHeadersPolicyId: { Ref: PublicHeaders }
+            FunctionAssociations:
+              - EventType: viewer-response
+                FunctionARN: { Fn::GetAtt: [PrivateCaching, FunctionARN] }
           - <<: *signed
             PathPattern: exports/*
             TargetOriginId: files
-        # A restored file is to be served at once, not after a remembered refusal.
+        # How long a miss is remembered is left to the `Cache-Control` that `render` gives it.
         CustomErrorResponses:
           - { ErrorCode: 403, ErrorCachingMinTTL: 0 }
           - { ErrorCode: 404, ErrorCachingMinTTL: 0 }
@@ -107,13 +110,14 @@ Resources:
       <<: *cdn-calls
       Action: lambda:InvokeFunction
 
-  # A minimum of 0 lets `render` keep its redirects out of the cache.
+  # A minimum of 0 lets `render` keep its redirects out of the cache. The maximum is how long a
+  # withdrawn file is served if its invalidation is lost. Signed paths are never invalidated.
   PublicCache:
     Type: AWS::CloudFront::CachePolicy
     Condition: HasCdn
     Properties:
       CachePolicyConfig:
-        <<: &lifetimes { MinTTL: 0, DefaultTTL: 0, MaxTTL: 31536000 }
+        <<: &lifetimes { MinTTL: 0, DefaultTTL: 0, MaxTTL: 3600 }
         Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-public' }
         ParametersInCacheKeyAndForwardedToOrigin: &path-only
           EnableAcceptEncodingGzip: false
@@ -127,8 +131,6 @@ Resources:
     Properties:
       CachePolicyConfig:
         <<: *lifetimes
-        # These are not invalidated, so a purged file leaves the edges within the hour.
-        MaxTTL: 3600
         Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-signed' }
         ParametersInCacheKeyAndForwardedToOrigin:
           <<: *path-only
@@ -141,17 +143,19 @@ Resources:
     Properties:
       CachePolicyConfig:
         <<: *lifetimes
+        MaxTTL: 31536000
         Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-console' }
         ParametersInCacheKeyAndForwardedToOrigin:
           <<: *path-only
           EnableAcceptEncodingGzip: true
           EnableAcceptEncodingBrotli: true
 
+  # For signed paths too, since an account has only 20 of these.
   PublicHeaders:
     Type: AWS::CloudFront::ResponseHeadersPolicy
     Condition: HasCdn
     Properties:
-      ResponseHeadersPolicyConfig: &file-headers
+      ResponseHeadersPolicyConfig:
         Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-public' }
         SecurityHeadersConfig: &nosniff
           ContentTypeOptions: { Override: true }
@@ -160,18 +164,28 @@ Resources:
           AccessControlAllowHeaders: { Items: ['*'] }
           AccessControlAllowMethods: { Items: [GET, HEAD] }
           AccessControlAllowOrigins: { Items: ['*'] }
-          AccessControlExposeHeaders: { Items: [Content-Disposition, Content-Range, ETag] }
+          AccessControlExposeHeaders:
+            Items: [Accept-Ranges, Content-Disposition, Content-Range, ETag]
           OriginOverride: true
 
-  SignedHeaders:
-    Type: AWS::CloudFront::ResponseHeadersPolicy
+  # Objects are stored as `public`, or CloudFront would not cache them. A headers policy could replace
+  # that too, but also on redirects and errors, which browsers would then keep.
+  PrivateCaching:
+    Type: AWS::CloudFront::Function
     Condition: HasCdn
     Properties:
-      ResponseHeadersPolicyConfig:
-        <<: *file-headers
-        Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-signed' }
-        CustomHeadersConfig:
-          Items: [{ Header: Cache-Control, Value: 'private, max-age=300', Override: true }]
+      Name: { Fn::Sub: '${AWS::StackName}-${AWS::Region}-private' }
+      AutoPublish: true
+      FunctionConfig:
+        Comment: Lets browsers, and no shared cache, keep what a signed link gives.
+        Runtime: cloudfront-js-2.0
+      FunctionCode: |
+        function handler(event) {
+          var response = event.response;
+          if (response.statusCode < 300 || response.statusCode === 304)
+            response.headers['cache-control'] = { value: 'private, max-age=300' };
+          return response;
+        }
 
   ConsoleHeaders:
     Type: AWS::CloudFront::ResponseHeadersPolicy

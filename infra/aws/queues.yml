@@ -60,6 +60,16 @@ Resources:
         { deadLetterTargetArn: { Fn::GetAtt: [WebhooksDeadLetters, Arn] }, maxReceiveCount: 12 }
   WebhooksDeadLetters: *dead-letters
 
+  InvalidationsQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      <<: *kept
+      VisibilityTimeout: 181
+      RedrivePolicy:
+        deadLetterTargetArn: { Fn::GetAtt: [InvalidationsDeadLetters, Arn] }
+        maxReceiveCount: 12
+  InvalidationsDeadLetters: *dead-letters
+
   EventBus:
     Type: AWS::Events::EventBus
     Properties:

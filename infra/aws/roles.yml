@@ -247,11 +247,12 @@ Resources:
                 Resource:
                   - Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/webhook-secret
                   - Fn::Sub: arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/stowage/${sls:stage}/cdn
-              - {
-                  <<: *consume,
-                  Resource: [*notices, &webhooks { Fn::GetAtt: [WebhooksQueue, Arn] }],
-                }
-              - { Effect: Allow, Action: sqs:SendMessage, Resource: *webhooks }
+              - <<: *consume
+                Resource:
+                  - *notices
+                  - &webhooks { Fn::GetAtt: [WebhooksQueue, Arn] }
+                  - &invalidations { Fn::GetAtt: [InvalidationsQueue, Arn] }
+              - { Effect: Allow, Action: sqs:SendMessage, Resource: [*webhooks, *invalidations] }
               - {
                   Effect: Allow,
                   Action: events:PutEvents,

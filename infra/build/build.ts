@@ -29,7 +29,7 @@ await Promise.all([
       cli: 'client/cli/main.ts',
       server: 'client/server.ts',
       'server-thread': 'infra/local/server-thread.ts',
-      'function-thread': 'infra/local/function-thread.ts',
+      'function-thread': 'infra/local/lambda/function-thread.ts',
     }),
     outdir: dist,
     chunkNames: 'chunks/[name]-[hash]',

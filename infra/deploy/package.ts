@@ -4,6 +4,7 @@ import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
 import type { Settings } from '../../lib/settings/settings.js';
+import { workerCaps } from '../concurrency.js';
 import { inPackage, SetupError } from '../root.js';
 import { writeArtifacts } from './artifacts.js';
 
@@ -27,11 +28,8 @@ export function checkStage({ stage }: Deployment): void {
 }
 
 /** What the template takes from the settings. A CloudFront key cannot be changed, so each generation is a resource. */
-function templateValues(
-  deployment: Deployment,
-  { cdn, cors, throttle }: Settings,
-  generations: string[],
-): object {
+function templateValues(deployment: Deployment, settings: Settings, generations: string[]): object {
+  const { cdn, cors, throttle, concurrency } = settings;
   const key = (generation: string): object => ({
     Type: 'AWS::CloudFront::PublicKey',
     Condition: 'HasCdn',
@@ -56,6 +54,8 @@ function templateValues(
     // S3 wants at least one, and this one can never be a page's.
     origins: cors.origins.length > 0 ? cors.origins : ['https://none.invalid'],
     throttle,
+    workers: workerCaps(settings),
+    renderConcurrency: concurrency.render,
     cdnKeys: Object.fromEntries(
       generations.map((generation) => [`CdnKey${generation}`, key(generation)]),
     ),

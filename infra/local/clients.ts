@@ -5,20 +5,32 @@ import { REGION, type Layout } from './layout.js';
 
 export const OPERATOR = 'operator';
 
-/** Clients for a local stack's servers. All that an SDK would look up in the user's AWS files is given. */
+interface ClientOptions {
+  region: string;
+  credentials: ReturnType<Layout['credentials']>;
+  defaultsMode: 'standard';
+  retryMode: 'standard';
+  useFipsEndpoint: false;
+  useDualstackEndpoint: false;
+}
+
+/** All that an SDK would otherwise look up in the user's AWS files. */
+export const operatorOptions = (layout: Layout): ClientOptions => ({
+  region: REGION,
+  credentials: layout.credentials(OPERATOR),
+  defaultsMode: 'standard',
+  retryMode: 'standard',
+  useFipsEndpoint: false,
+  useDualstackEndpoint: false,
+});
+
+/** Clients for a local stack's servers. */
 export function localClients(layout: Layout): {
   dynamodb: DynamoDBClient;
   s3: S3Client;
   storage: Storage;
 } {
-  const common = {
-    region: REGION,
-    credentials: layout.credentials(OPERATOR),
-    defaultsMode: 'standard',
-    retryMode: 'standard',
-    useFipsEndpoint: false,
-    useDualstackEndpoint: false,
-  } as const;
+  const common = operatorOptions(layout);
   const requestHandler = {
     ...s3Options.requestHandler,
     httpAgent: { keepAlive: true, maxSockets: 512 },

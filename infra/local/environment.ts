@@ -15,7 +15,7 @@ export function environmentOf(
 ): Record<string, string> {
   const { urls, names } = layout;
   const local: Record<string, string> = {
-    STOWAGE_SETTINGS: settingsPath(layout),
+    ...(!layout.packaged && { STOWAGE_SETTINGS: settingsPath(layout) }),
     STOWAGE_API_URL: urls.api,
     STOWAGE_TABLE: names.table,
     STOWAGE_INCOMING_BUCKET: names.incoming,

@@ -5,7 +5,7 @@ import { MiB } from '../../lib/contract/limits.js';
 import { Problem } from '../../lib/contract/problem.js';
 import { problemResponse, type HttpEvent, type HttpResult } from '../../lib/http/middleware.js';
 import { readBody, type Listener } from './http.js';
-import type { Invoke } from './lambda.js';
+import type { Invoke } from './lambda/host.js';
 
 /** Lambda's limit on a request and on a response, base64 included. */
 const PAYLOAD_BYTES = 6 * MiB;

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import parseRange from 'range-parser';
 import { SetupError } from '../root.js';
 
 export const LOOPBACK = '127.0.0.1';
@@ -75,3 +76,18 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
 
 export const operationOf = (request: IncomingMessage): string =>
   String(request.headers['x-amz-target']).split('.').pop() ?? '';
+
+/** The one range that a `Range` header asks for. Undefined where S3 would send the whole object. */
+export function byteRange(
+  size: number,
+  header: string | undefined,
+): { start: number; end: number } | 'unsatisfiable' | undefined {
+  if (!header) return undefined;
+  // A suffix that is longer than the object means all of it.
+  const ranges = parseRange(
+    size,
+    header.replace(/^bytes=-(\d+)$/, (_, length) => `bytes=-${Math.min(Number(length), size)}`),
+  );
+  if (ranges === -1) return 'unsatisfiable';
+  return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
+}

@@ -16,15 +16,24 @@ export interface LocalSecrets {
 
 type Part = 'api' | 's3' | 'cdn' | 'dynamodb' | 'services';
 
+/** The zips of `stowage package`, to be run as on Lambda. */
+export interface Packaged {
+  /** Has each zip unpacked, in a folder of its function's name. */
+  folder: string;
+  /** The `index.mjs` of `aws-lambda-ric`. */
+  client: string;
+}
+
 /** Where the parts of a local stack are, as the environment has it. */
 export interface Layout {
   data: string;
   ports: Record<Part, number>;
   urls: Record<Part, string>;
   names: { table: string; incoming: string; files: string };
-  /** Seconds until the sweeper steps in, and until a failed message's first retry. */
-  timing: { grace: number; retry: number };
-  external: { s3: boolean; dynamodb: boolean };
+  /** Seconds until the sweeper steps in, until a failed message's first retry, and that any function may run. */
+  timing: { grace: number; retry: number; timeout: number };
+  external: { s3: boolean; dynamodb: boolean; sqs?: string };
+  packaged?: Packaged;
   secrets: LocalSecrets;
   /** Each user of the embedded S3 has a key id of its own, as each function has a role on AWS. */
   credentials(user: string): { accessKeyId: string; secretAccessKey: string };
@@ -73,6 +82,7 @@ export function readLayout(env: Environment): Layout {
   const [s3, dynamodb] = [env.STOWAGE_S3_ENDPOINT, env.STOWAGE_DYNAMODB_ENDPOINT].map((url) =>
     url?.replace(/\/$/, ''),
   );
+  const { STOWAGE_UNPACKED_ZIPS: folder, STOWAGE_RUNTIME_CLIENT: client } = env;
   const secrets = localSecrets(env);
   const name = env.STOWAGE_NAMESPACE || 'stowage';
   return {
@@ -80,6 +90,7 @@ export function readLayout(env: Environment): Layout {
     timing: {
       grace: Number(env.STOWAGE_GRACE_SECONDS || 10),
       retry: Number(env.STOWAGE_RETRY_SECONDS || 1),
+      timeout: Number(env.STOWAGE_TIMEOUT_SECONDS || Infinity),
     },
     data: dataFolder(env),
     ports,
@@ -90,7 +101,8 @@ export function readLayout(env: Environment): Layout {
       dynamodb: dynamodb || urlOf(ports.dynamodb),
       services: urlOf(ports.services),
     },
-    external: { s3: Boolean(s3), dynamodb: Boolean(dynamodb) },
+    external: { s3: Boolean(s3), dynamodb: Boolean(dynamodb), sqs: env.STOWAGE_SQS_ENDPOINT },
+    packaged: folder && client ? { folder, client } : undefined,
     secrets,
     credentials: (user) =>
       s3

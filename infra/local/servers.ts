@@ -17,6 +17,7 @@ import { everyObject, unlessMissing, type Bucket } from '../../lib/storage/bucke
 import type { Storage } from '../../lib/storage/storage.js';
 import { inPackage, SetupError } from '../root.js';
 import { readResources } from '../template.js';
+import { corsRules } from './s3/cors.js';
 import type { ServerMessage, ServerOrder } from './server-thread.js';
 
 /** Runs s3rver or dynalite in a thread of this process, so that nothing can outlive it. */
@@ -66,19 +67,13 @@ export async function ensureBuckets(
   origins: string[],
 ): Promise<void> {
   const { client } = await files.connect();
-  const rules = [
-    [incoming, origins, ['PUT', 'POST']],
-    [files, ['*'], ['GET', 'HEAD']],
-  ] as const;
-  for (const [{ name: Bucket }, AllowedOrigins, methods] of rules) {
+  const cors = corsRules(origins);
+  for (const [{ name: Bucket }, rule] of [
+    [incoming, cors.incoming],
+    [files, cors.files],
+  ] as const) {
     if (!(await unlessMissing(client.send(new HeadBucketCommand({ Bucket })))))
       await client.send(new CreateBucketCommand({ Bucket }));
-    const rule = {
-      AllowedOrigins: [...AllowedOrigins],
-      AllowedMethods: [...methods],
-      AllowedHeaders: ['*'],
-      ExposeHeaders: ['ETag'],
-    };
     await client.send(
       new PutBucketCorsCommand({ Bucket, CORSConfiguration: { CORSRules: [rule] } }),
     );

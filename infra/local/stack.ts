@@ -1,22 +1,25 @@
 import { createPublicKey } from 'node:crypto';
-import { mkdirSync, openSync, writeFileSync, writeSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { lazy } from '../../lib/aws/environment.js';
 import type { Cdn } from '../../lib/delivery/cdn.js';
 import type { Settings } from '../../lib/settings/settings.js';
 import { arrivalOf } from '../../lib/uploads/arrival.js';
 import { SetupError } from '../root.js';
-import { readResources, readService, type QueueEvent } from '../template.js';
-import { cdn } from './cdn.js';
+import { createCache } from './cdn/cache.js';
+import { invalidations } from './cdn/invalidations.js';
+import { cdn } from './cdn/server.js';
 import { localClients, OPERATOR } from './clients.js';
 import { withConsole } from './console.js';
-import { environmentOf, settingsPath, STAGE } from './environment.js';
+import { settingsPath, STAGE } from './environment.js';
 import { gateway } from './gateway.js';
 import { checkPort, listen } from './http.js';
-import { hostFunction, type Invoke } from './lambda.js';
+import { hostFunctions } from './lambda/functions.js';
+import type { Invoke } from './lambda/host.js';
 import type { Layout } from './layout.js';
-import { createLocalQueue, type LocalQueue } from './queue.js';
+import { logTo } from './logs.js';
+import { embeddedQueues } from './queues/embedded.js';
+import { triggerOf, type Queues, type Trigger } from './queues/trigger.js';
 import {
   ensureBuckets,
   ensureTable,
@@ -29,8 +32,6 @@ import { smallServices } from './services.js';
 const KEY_ID = 'LOCAL';
 /** The local schedule runs more often than AWS's, whose least interval is a minute. */
 const SCHEDULE_MS = 2000;
-/** All of a function's invocations share one thread here. */
-const MOST_VALIDATIONS = 16;
 
 function parametersOf({ secrets, urls }: Layout): Map<string, string> {
   const distribution: Cdn = {
@@ -51,34 +52,6 @@ function parametersOf({ secrets, urls }: Layout): Map<string, string> {
   );
 }
 
-function logTo(layout: Layout, name: string): (text: string) => void {
-  const file = lazy(() => openSync(join(layout.data, 'logs', `${name}.log`), 'a'));
-  return (text) => void writeSync(file(), text);
-}
-
-function queueFor(layout: Layout, event: QueueEvent, consume: Invoke): [string, LocalQueue] {
-  const [name] = event.arn['Fn::GetAtt'];
-  type Redrive = {
-    RedrivePolicy: { deadLetterTargetArn: QueueEvent['arn']; maxReceiveCount: number };
-  };
-  const { deadLetterTargetArn, maxReceiveCount } =
-    readResources('queues')<Redrive>(name).RedrivePolicy;
-  const folderOf = (queue: string): string => join(layout.data, 'queues', queue);
-  const concurrency = name === 'ArrivalsQueue' ? MOST_VALIDATIONS : event.maximumConcurrency;
-  const deadLetters = folderOf(deadLetterTargetArn['Fn::GetAtt'][0]);
-  return [
-    name,
-    createLocalQueue({
-      folder: folderOf(name),
-      deadLetters,
-      maxReceiveCount,
-      batchSize: event.batchSize,
-      concurrency,
-      consume,
-    }),
-  ];
-}
-
 async function repeat(invoke: Invoke): Promise<never> {
   for (;;) await Promise.allSettled([invoke({ source: 'aws.events' }), sleep(SCHEDULE_MS)]);
 }
@@ -90,6 +63,13 @@ const unreachable =
       `The server at ${url} could not be set up: ${error.message || error.name}`,
     );
   };
+
+async function openQueues(layout: Layout, triggers: Trigger[]): Promise<Queues> {
+  const { sqs } = layout.external;
+  if (!sqs) return embeddedQueues(join(layout.data, 'queues'), triggers);
+  const { externalQueues } = await import('./queues/external.js');
+  return externalQueues(layout, sqs, triggers).catch(unreachable(sqs));
+}
 
 /** Starts every part in this process. When the promise resolves, the API answers. */
 export async function startStack(layout: Layout, given: Settings): Promise<void> {
@@ -106,31 +86,20 @@ export async function startStack(layout: Layout, given: Settings): Promise<void>
   mkdirSync(join(data, 'logs'), { recursive: true });
   writeFileSync(settingsPath(layout), JSON.stringify(given));
 
-  const service = readService();
-  const writeLog = logTo(layout, 'functions');
-  const functions = Object.entries(service.functions).map(
-    ([name, { timeout = service.provider.timeout, events }]) => {
-      function onLog(text: string): void {
-        writeLog(text);
-        if (/"level":"(warn|error)"/.test(text)) process.stderr.write(text);
-      }
-      return {
-        name,
-        events,
-        invoke: hostFunction({ name, timeout, env: environmentOf(service, name, layout), onLog }),
-      };
-    },
-  );
+  const functions = hostFunctions(layout, given);
   const triggers = functions.flatMap(({ events, invoke }) =>
     events.map((event) => ({ ...event, invoke })),
   );
-  const queues = new Map(
-    triggers.flatMap(({ sqs, invoke }) => (sqs ? [queueFor(layout, sqs, invoke)] : [])),
+  const queues = await openQueues(
+    layout,
+    triggers.flatMap(({ sqs, invoke }) => (sqs ? [triggerOf(given, sqs, invoke)] : [])),
   );
-  const onArrival = (key: string): void =>
-    void queues
-      .get('ArrivalsQueue')
-      ?.send(JSON.stringify(arrivalOf(encodeURIComponent(key).replaceAll('%2F', '/'), Date.now())));
+  function onArrival(key: string): void {
+    const arrival = arrivalOf(encodeURIComponent(key).replaceAll('%2F', '/'), Date.now());
+    const call = { QueueUrl: 'ArrivalsQueue', MessageBody: JSON.stringify(arrival) };
+    // The sweeper finds an upload whose event is lost.
+    queues.answer('SendMessage', call).catch(() => undefined);
+  }
 
   const { dynamodb, storage } = localClients(layout);
   const accessKeyIds = [OPERATOR, ...functions.map(({ name }) => name)].map(
@@ -154,21 +123,20 @@ export async function startStack(layout: Layout, given: Settings): Promise<void>
   if (external.s3) void watchArrivals(storage.incoming, onArrival);
   else await noticeArrivals(storage.incoming, new Set(), onArrival);
 
-  const logs = { events: logTo(layout, 'events'), invalidations: logTo(layout, 'invalidations') };
+  const cache = createCache();
   await listen(
     ports.services,
     smallServices({
       queues,
       parameters: parametersOf(layout),
-      record: (kind, line) => logs[kind](`${line}\n`),
+      invalidate: invalidations(cache, logTo(layout, 'invalidations')),
+      logEvent: logTo(layout, 'events'),
     }),
   );
-  const render = functions.find(({ name }) => name === 'render');
+  const render = functions.find(({ name }) => name === 'render')?.invoke;
+  const keys = new Map([[KEY_ID, createPublicKey(secrets.cdnKey)]]);
   if (given.cdn && render)
-    await listen(
-      ports.cdn,
-      cdn(storage.files, new Map([[KEY_ID, createPublicKey(secrets.cdnKey)]]), render.invoke),
-    );
+    await listen(ports.cdn, cdn({ bucket: storage.files, render, cache, keys }));
   await listen(
     ports.api,
     withConsole(
@@ -177,6 +145,6 @@ export async function startStack(layout: Layout, given: Settings): Promise<void>
     ),
   );
 
-  for (const queue of queues.values()) queue.start();
+  queues.start();
   for (const { schedule, invoke } of triggers) if (schedule) void repeat(invoke);
 }

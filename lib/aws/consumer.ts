@@ -1,6 +1,6 @@
-import middy from '@middy/core';
 import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
 import { variable } from './environment.js';
+import { lambdaHandler } from './handler.js';
 import { log } from './log.js';
 import type { Queue } from './queue.js';
 
@@ -17,6 +17,10 @@ export interface Delivery {
 export type Consumer = (event: SQSEvent, context: Context) => Promise<SQSBatchResponse>;
 
 const LONGEST_RETRY_SECONDS = 4 * 3600;
+
+const failuresOf = (records: SQSRecord[]): SQSBatchResponse => ({
+  batchItemFailures: records.map((record) => ({ itemIdentifier: record.messageId })),
+});
 
 /**
  * Handles each message on its own and reports the ones that failed. Those come back with backoff,
@@ -51,10 +55,25 @@ export function consumer<Message>(
     }
   }
 
-  return middy<SQSEvent, SQSBatchResponse>().handler(async (event, context) => {
+  return lambdaHandler<SQSEvent, SQSBatchResponse>().handler(async (event, context) => {
     const deadline = Date.now() + context.getRemainingTimeInMillis();
     const results = await Promise.all(event.Records.map((record) => succeeds(record, deadline)));
-    const failed = event.Records.filter((_, index) => !results[index]);
-    return { batchItemFailures: failed.map((record) => ({ itemIdentifier: record.messageId })) };
+    return failuresOf(event.Records.filter((_, index) => !results[index]));
   });
+}
+
+/** Handles a batch as one piece of work. If that fails, all of it comes back after the visibility timeout. */
+export function batchConsumer<Message>(
+  handle: (messages: Message[], deadline: number) => Promise<void>,
+): Consumer {
+  return async ({ Records }, context) => {
+    try {
+      const messages = Records.map(({ body }) => JSON.parse(body) as Message);
+      await handle(messages, Date.now() + context.getRemainingTimeInMillis());
+      return failuresOf([]);
+    } catch (error) {
+      log.error('a batch failed and will be retried', { messages: Records.length, error });
+      return failuresOf(Records);
+    }
+  };
 }

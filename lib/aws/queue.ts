@@ -1,3 +1,4 @@
+import type { SQSEvent } from 'aws-lambda';
 import { lazy, variable } from './environment.js';
 
 export interface Queue<Message> {
@@ -27,3 +28,7 @@ export function createQueue<Message>(urlVariable: string): Queue<Message> {
     },
   };
 }
+
+/** A queue's ARN and its URL both end in its name. */
+export const comesFrom = ({ Records }: SQSEvent, urlVariable: string): boolean =>
+  Records[0]?.eventSourceARN.split(':').pop() === variable(urlVariable).split('/').pop();

@@ -66,8 +66,7 @@ async function announce(
     file.exposed &&
     (entries.some(outdatesCdn) || (overlapped && !isPublic(file)))
   ) {
-    const reference = `${file.id}-${file.version}-${file.followed}`;
-    await notices.send({ kind: 'invalidation', prefix: publicPrefix(file), reference });
+    await notices.send({ kind: 'invalidation', prefix: publicPrefix(file) });
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Secrets } from '../aws/secrets.js';
 import { readCdn } from './cdn.js';
 import { createSigner } from './ecdsa.js';
-import type { Links } from './links.js';
+import { MADE, type Links } from './links.js';
 
 const REMEMBERED_SIGNATURES = 5000;
 const SAFE: Record<string, string> = { '+': '-', '=': '_', '/': '~' };
@@ -60,10 +60,14 @@ export function createCdnLinks(secrets: Secrets): Links {
   return {
     lasting: async (key) => `${(await signing()).url}/${key}`,
 
-    async signed(key, { expiresAt, disposition }) {
+    async signed(key, { expiresAt, disposition, made }) {
       const cdn = await signing();
-      const url = `${cdn.url}/${key}${disposition ? `?response-content-disposition=${escape(disposition)}` : ''}`;
-      return `${url}${disposition ? '&' : '?'}Expires=${seconds(expiresAt)}&${cdn.vouch(policyFor(url, expiresAt))}`;
+      const query = [
+        ...(disposition ? [`response-content-disposition=${escape(disposition)}`] : []),
+        ...(made ? [MADE] : []),
+      ].join('&');
+      const url = `${cdn.url}/${key}${query && '?'}${query}`;
+      return `${url}${query ? '&' : '?'}Expires=${seconds(expiresAt)}&${cdn.vouch(policyFor(url, expiresAt))}`;
     },
 
     async signedTogether(prefix, keys, expiresAt) {

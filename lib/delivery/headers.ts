@@ -19,8 +19,11 @@ export function contentDisposition(
   return create(name, { type: isActive(type) ? 'attachment' : wanted, fallback });
 }
 
-/** CloudFront keeps an object until it is invalidated. A browser cannot be told, so it keeps it an hour. */
-const SHARED_CACHE = 'public, max-age=3600, s-maxage=31536000';
+/** No cache but CloudFront can be told that a file was withdrawn, so none keeps it for long. */
+const SHARED_CACHE = 'public, max-age=3600';
+
+/** For what `render` says of a public link. CloudFront repeats it for a moment, so that a crowd runs one function. */
+export const BRIEF_CDN_CACHE = 'public, max-age=0, s-maxage=5';
 
 /** Replaces the stored header on every signed link. */
 export const PRIVATE_CACHE = 'private, max-age=300';

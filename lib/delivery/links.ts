@@ -6,6 +6,8 @@ export interface Grant {
   disposition?: string;
   /** The object is a rendition, and may have to be made first. */
   onDemand?: boolean;
+  /** The link follows a request for this very rendition, and has to differ from that request's URL. */
+  made?: boolean;
   head?: boolean;
 }
 
@@ -16,6 +18,9 @@ export interface Links {
   /** Links to an original and then its renditions, which may share one signature over their prefix. */
   signedTogether(prefix: string, keys: string[], expiresAt: number): Promise<string[]>;
 }
+
+/** A query parameter that the CDN ignores. Clients take a redirect to the very same URL for a loop. */
+export const MADE = 'made=1';
 
 export const DEFAULT_LINK_LIFE = 15 * MINUTE;
 const STEP = 5 * MINUTE;

@@ -5,8 +5,14 @@ import { parseRenditionLeaf } from '../images/rendition.js';
 import { ensureRendition } from '../images/store.js';
 import type { Needs } from '../services.js';
 import { parseKey } from '../storage/keys.js';
-import { steadyExpiry } from './links.js';
+import { MADE, steadyExpiry } from './links.js';
 import { signedLink } from './present.js';
+
+export interface Resolved {
+  location: string;
+  /** The object is in S3 now, so the same request would not come here again. */
+  made: boolean;
+}
 
 /**
  * Answers for a key that S3 could not serve, or that the API relays: makes the object if it is a
@@ -16,7 +22,7 @@ export async function resolveKey(
   services: Needs<'storage' | 'links'>,
   key: string,
   request: { disposition?: string; head: boolean; relayed: boolean },
-): Promise<string> {
+): Promise<Resolved> {
   const { table, links } = services;
   const gone = new Problem('not_found', 'There is nothing at this link.');
   const place = parseKey(key);
@@ -34,12 +40,17 @@ export async function resolveKey(
     disposition: open ? undefined : request.disposition,
   };
   if (place.leaf === file.attempt) {
-    if (open) return signedLink(services, file, { head: request.head }, expiresAt);
-    if (request.relayed) return links.signed(key, grant);
-    throw gone;
+    if (!open && !request.relayed) throw gone;
+    const location = await (open
+      ? signedLink(services, file, { head: request.head }, expiresAt)
+      : links.signed(key, grant));
+    return { location, made: false };
   }
   const rendition = parseRenditionLeaf(file, place.leaf);
   if (!rendition || !(await ensureRendition(services, file, rendition, key))) throw gone;
-  // Some clients take a redirect to the very same URL for a loop. The CDN ignores this query.
-  return open && !request.relayed ? `${await links.lasting(key)}?made` : links.signed(key, grant);
+  const location =
+    open && !request.relayed
+      ? `${await links.lasting(key)}?${MADE}`
+      : await links.signed(key, { ...grant, made: true });
+  return { location, made: true };
 }

@@ -6,7 +6,7 @@ import type { StowageEvent } from '../contract/event.js';
 export type Notice =
   | { kind: 'event'; event: StowageEvent; publicKey?: string }
   | { kind: 'webhook'; event: StowageEvent; url: string }
-  | { kind: 'invalidation'; prefix: string; reference: string };
+  | { kind: 'invalidation'; prefix: string };
 
 export const fileEvent = (file: FileRecord, entry: HistoryEntry): StowageEvent => ({
   id: `evt_${file.id}_${entry.version}`,

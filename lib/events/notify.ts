@@ -1,12 +1,12 @@
-import { CreateInvalidationCommand, type CloudFrontClient } from '@aws-sdk/client-cloudfront';
 import { PutEventsCommand, type EventBridgeClient } from '@aws-sdk/client-eventbridge';
 import { log } from '../aws/log.js';
 import type { Queue } from '../aws/queue.js';
 import type { Secrets } from '../aws/secrets.js';
 import { digest } from '../catalog/ids.js';
 import type { StowageEvent } from '../contract/event.js';
-import { lastingLink, readCdn } from '../delivery/cdn.js';
+import { lastingLink } from '../delivery/cdn.js';
 import type { Settings } from '../settings/settings.js';
+import type { Invalidation } from './invalidate.js';
 import type { Notice } from './notice.js';
 import { postWebhook } from './webhook.js';
 
@@ -15,8 +15,9 @@ export interface Notifier {
   secrets: Secrets;
   /** A queue of their own, with a message per receiver, so that a slow one holds up nothing else. */
   webhooks: Queue<Notice>;
+  /** A queue of their own too, where they are gathered into batches. */
+  invalidations: Queue<Invalidation>;
   eventBridge: EventBridgeClient;
-  cloudFront: CloudFrontClient;
   bus: string;
   apiUrl: string;
 }
@@ -62,15 +63,6 @@ export async function notify(notifier: Notifier, notice: Notice): Promise<void> 
         (await secrets.get('webhook-secret')).split(' '),
       );
     case 'invalidation':
-      if (!settings.cdn) return;
-      await notifier.cloudFront.send(
-        new CreateInvalidationCommand({
-          DistributionId: (await readCdn(secrets)).distributionId,
-          InvalidationBatch: {
-            CallerReference: notice.reference,
-            Paths: { Quantity: 1, Items: [`/${notice.prefix}*`] },
-          },
-        }),
-      );
+      return notifier.invalidations.send({ prefix: notice.prefix });
   }
 }

@@ -1,10 +1,10 @@
-import middy from '@middy/core';
 import type { Context } from 'aws-lambda';
 import * as z from 'zod/mini';
 import { requireScope, type Caller } from '../auth/caller.js';
 import { createVerifier, type Verify } from '../auth/verify.js';
+import { lambdaHandler } from '../aws/handler.js';
 import { Problem, quote } from '../contract/problem.js';
-import { readCdn } from '../delivery/cdn.js';
+import { readCdn, RELAY_PATH } from '../delivery/cdn.js';
 import type { Needs } from '../services.js';
 import { parseInput, parseJson, parseQueryString } from './input.js';
 import { accessLog, cors, problems, type HttpEvent, type HttpResult } from './middleware.js';
@@ -61,8 +61,9 @@ export function httpHandler<Services extends Needs<'secrets'>>(
   const verify = createVerifier(settings, secrets);
   const byKey = new Map(routes.map((route) => [`${route.method} ${route.path}`, route]));
 
-  async function allowedOrigin(origin: string): Promise<string | undefined> {
-    if (settings.cors.origins.includes('*')) return '*';
+  async function allowedOrigin(origin: string, path: string): Promise<string | undefined> {
+    // A link is its own authority, so any page may follow one.
+    if (settings.cors.origins.includes('*') || path.startsWith(`${RELAY_PATH}/`)) return '*';
     // The console is served from the CDN.
     const allowed =
       settings.cors.origins.includes(origin) ||
@@ -87,7 +88,7 @@ export function httpHandler<Services extends Needs<'secrets'>>(
     return toResult(route.status ?? 200, await route.handle(request, services));
   }
 
-  return middy<HttpEvent, HttpResult>()
+  return lambdaHandler<HttpEvent, HttpResult>()
     .use([accessLog(), cors(allowedOrigin), problems()])
     .handler(dispatch);
 }

@@ -61,11 +61,14 @@ const PREFLIGHT = {
   'access-control-max-age': '7200',
 };
 
-export function cors(allowed: (origin: string) => Promise<string | undefined>): Middleware {
+export function cors(
+  allowed: (origin: string, path: string) => Promise<string | undefined>,
+): Middleware {
   const add: Middleware['after'] = async ({ event, response }) => {
     if (!response) return;
     const origin =
-      event.headers.origin && (await allowed(event.headers.origin).catch(() => undefined));
+      event.headers.origin &&
+      (await allowed(event.headers.origin, event.rawPath).catch(() => undefined));
     response.headers = {
       ...response.headers,
       vary: [response.headers?.vary, 'Origin'].filter(Boolean).join(', '),

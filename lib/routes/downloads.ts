@@ -113,6 +113,13 @@ const content = route({
   },
 });
 
+const redirectToPath = async (
+  services: Needs<'links'>,
+  request: ContentRequest & { caller: Caller },
+  path: string,
+): Promise<Reply<undefined>> =>
+  redirectTo(services, servable(await fileAtPath(services, request.caller.space, path)), request);
+
 const byPath = route({
   method: 'GET',
   path: '/v1/paths/{path+}',
@@ -120,12 +127,20 @@ const byPath = route({
   scope: 'read',
   query: contentQuery,
   status: 302,
-  handle: async (request, services: Needs<'links'>) =>
-    redirectTo(
-      services,
-      servable(await fileAtPath(services, request.caller.space, request.params.path)),
-      request,
-    ),
+  handle: (request, services: Needs<'links'>) =>
+    redirectToPath(services, request, request.params.path),
+});
+
+// API Gateway decodes a URL's path before it routes, and is reported to cut it at a `?` in a name.
+const byPathInQuery = route({
+  method: 'GET',
+  path: '/v1/paths',
+  summary: 'Download the newest file at folder/name, whatever characters that has',
+  scope: 'read',
+  query: z.strictObject({ path: z.string(), ...contentQuery.shape }),
+  status: 302,
+  handle: (request, services: Needs<'links'>) =>
+    redirectToPath(services, request, request.query.path),
 });
 
 const createLink = route({
@@ -177,4 +192,4 @@ const data = route({
   },
 });
 
-export const downloadRoutes = [content, byPath, createLink, data];
+export const downloadRoutes = [content, byPath, byPathInQuery, createLink, data];

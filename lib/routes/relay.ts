@@ -1,11 +1,12 @@
 import * as z from 'zod/mini';
-import { Problem } from '../contract/problem.js';
+import { orProblem, Problem } from '../contract/problem.js';
 import { checkRelay } from '../delivery/bucket-links.js';
 import { RELAY_PATH } from '../delivery/cdn.js';
+import { BRIEF_CDN_CACHE } from '../delivery/headers.js';
 import { resolveKey } from '../delivery/miss.js';
 import { toResult } from '../http/api.js';
 import { numeric } from '../http/input.js';
-import type { HttpEvent, HttpResult } from '../http/middleware.js';
+import { problemResponse, type HttpEvent, type HttpResult } from '../http/middleware.js';
 import { redirect, route } from '../http/route.js';
 import type { Needs } from '../services.js';
 import { parseKey } from '../storage/keys.js';
@@ -24,13 +25,8 @@ const relay = route({
     if (services.settings.cdn)
       throw new Problem('not_found', 'This stack serves its links from the CDN.');
     if (parseKey(params.path)?.area !== 'public') await checkRelay(services, params.path, query);
-    return redirect(
-      await resolveKey(services, params.path, {
-        disposition: query.disposition,
-        head: method === 'HEAD',
-        relayed: true,
-      }),
-    );
+    const request = { disposition: query.disposition, head: method === 'HEAD', relayed: true };
+    return redirect((await resolveKey(services, params.path, request)).location);
   },
 });
 
@@ -45,5 +41,12 @@ export async function answerCdnMiss(services: Rendering, event: HttpEvent): Prom
     head: event.requestContext.http.method === 'HEAD',
     relayed: false,
   };
-  return toResult(302, redirect(await resolveKey(services, event.rawPath.slice(1), request)));
+  const key = event.rawPath.slice(1);
+  const resolved = await orProblem(() => resolveKey(services, key, request));
+  const missing = resolved instanceof Problem;
+  const result = missing ? problemResponse(resolved) : toResult(302, redirect(resolved.location));
+  // Anyone can ask for a public link. A remembered redirect to a new rendition would lead to itself.
+  const remembered = key.startsWith('public/') && (missing || !resolved.made);
+  if (remembered) result.headers = { ...result.headers, 'cache-control': BRIEF_CDN_CACHE };
+  return result;
 }

@@ -128,6 +128,15 @@ const schema = z.strictObject({
   ),
   readBudget: z._default(positive, 4000),
   quota: z.optional(z.strictObject({ bytes: z.optional(bytes), files: z.optional(positive) })),
+  concurrency: z.prefault(
+    z.strictObject({ account: z.optional(positive), render: z.optional(positive) }).check(
+      z.refine(({ account = Infinity, render = 0 }) => render < account, {
+        path: ['render'],
+        error: 'it leaves the other functions nothing of account',
+      }),
+    ),
+    {},
+  ),
   throttle: z.prefault(
     z.strictObject({ rate: z._default(positive, 500), burst: z._default(positive, 1000) }),
     {},

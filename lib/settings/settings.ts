@@ -21,6 +21,8 @@ export interface Settings {
   webhooks: Webhook[];
   quota?: Quota;
   readBudget: number;
+  /** Lambda calls at once: what the stage may count on, and the most that `render` may take. */
+  concurrency: { account?: number; render?: number };
   throttle: { rate: number; burst: number };
 }
 

@@ -1,4 +1,6 @@
+import { once } from 'node:events';
 import { existsSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { delimiter, join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect } from '@jest/globals';
 import { chromium } from 'playwright-core';
@@ -45,4 +47,15 @@ export function useBrowser() {
     );
     return page;
   };
+}
+
+/** An application's own site, on another origin than the stack. `serve` gives a path's type and content. */
+export async function useSite(serve) {
+  const site = createServer((request, response) => {
+    const [type, content] = serve(request.url);
+    response.setHeader('content-type', type).end(content);
+  }).listen(0, '127.0.0.1');
+  await once(site, 'listening');
+  afterAll(() => site.close().closeAllConnections());
+  return `http://127.0.0.1:${site.address().port}`;
 }

@@ -1,21 +1,14 @@
-import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { afterAll, expect, test } from '@jest/globals';
+import { expect, test } from '@jest/globals';
 import { build } from 'esbuild';
 import { inPackage } from '../../infra/root.js';
 import { HTML, PDF } from '../support/documents.js';
 import { run, useStack } from '../support/stack.js';
-import { useBrowser } from './browser.js';
+import { useBrowser, useSite } from './browser.js';
 
 let html = '';
-const site = createServer((request, response) =>
-  response.setHeader('content-type', 'text/html').end(request.url === '/' ? html : 'Thank you'),
-).listen(0, '127.0.0.1');
-await once(site, 'listening');
-afterAll(() => site.close().closeAllConnections());
-const origin = `http://127.0.0.1:${site.address().port}`;
+const origin = await useSite((path) => ['text/html', path === '/' ? html : 'Thank you']);
 
 const stack = useStack({ policies: { pdf: { accept: ['.pdf'] } }, cors: { origins: [origin] } });
 const open = useBrowser();

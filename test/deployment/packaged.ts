@@ -1,18 +1,33 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from '@jest/globals';
+import { packageStage } from '../../infra/deploy/package.js';
+import { parseSettings } from '../../lib/settings/schema.js';
 import { scratchFolder, stowage } from '../support/stack.js';
 
-export const ACCOUNT = '123456789012';
 export const STAGE = 'local';
 
+/** Only a deployment learns of several keys, so this goes past the command. */
+function packageWithKeys(cwd, settings, generations) {
+  const before = process.cwd();
+  process.chdir(cwd);
+  return packageStage(
+    { stage: STAGE, region: 'us-east-1' },
+    parseSettings(settings),
+    generations,
+  ).finally(() => process.chdir(before));
+}
+
 /** The output of `stowage package`, with its conditions applied as CloudFormation would. */
-export async function packaged(settings) {
+export async function packaged(settings, generations) {
   const cwd = scratchFolder();
   afterAll(() => rmSync(cwd, { recursive: true }));
   writeFileSync(join(cwd, 'stowage.yml'), JSON.stringify(settings));
-  const { code, stderr } = await stowage(['package', '--stage', STAGE], { cwd });
-  if (code !== 0) throw new Error(stderr);
+  if (generations) await packageWithKeys(cwd, settings, generations);
+  else {
+    const { code, stderr } = await stowage(['package', '--stage', STAGE], { cwd });
+    if (code !== 0) throw new Error(stderr);
+  }
   const template = JSON.parse(
     readFileSync(join(cwd, '.serverless/cloudformation-template-update-stack.json'), 'utf8'),
   );

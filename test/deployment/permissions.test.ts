@@ -2,7 +2,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import { runSimulation } from '@cloud-copilot/iam-simulate';
 import { expect, test } from '@jest/globals';
 import { inPackage } from '../../infra/root.js';
-import { ACCOUNT, packaged, STAGE } from './packaged.js';
+import { ACCOUNT } from '../support/aws-account.js';
+import { packaged, STAGE } from './packaged.js';
 
 const RECORDING = inPackage('.stowage-test/calls.jsonl');
 if (!existsSync(RECORDING))
@@ -107,7 +108,24 @@ test('the recording covers every function, every service and presigned calls', (
   );
 });
 
-test('every call that a function made or presigned in the end-to-end suite is allowed by its role', async () => {
+test('it covers the fault tests and the sweeper too', () => {
+  const ofFaults = calls.filter(({ inFaultTests }) => inFaultTests);
+  expect(new Set(ofFaults.map(({ name }) => name))).toEqual(
+    new Set(['uploads', 'files', 'render', 'validate', 'export', 'sweep']),
+  );
+  const sweeping = ofFaults.filter(({ name }) => name === 'sweep').flatMap(needsOf);
+  expect(sweeping.map(([action]) => action)).toEqual(
+    expect.arrayContaining([
+      's3:AbortMultipartUpload',
+      's3:DeleteObjectVersion',
+      's3:PutObject',
+      'dynamodb:DeleteItem',
+      'sqs:SendMessage',
+    ]),
+  );
+});
+
+test('every call that a function made or presigned in those tests is allowed by its role', async () => {
   const denied = [];
   for (const need of new Set(
     calls.flatMap((call) =>

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { parse } from 'content-disposition';
+import { createClient } from '../../client/index.js';
 import { HTML } from '../support/documents.js';
 import { quadrants, quadrantsSvg } from '../support/images.js';
 import { request } from '../support/space.js';
@@ -84,6 +85,10 @@ describe.each([
         )
       ).text,
     ).toBe('text');
+    // What API Gateway is reported to do to a URL's path.
+    const cutting = (url, options) => fetch(url.replace(/^([^?]*?)%3F[^?]*/, '$1'), options);
+    const stowage = createClient({ url: stack.url, token: await ada.token, fetch: cutting });
+    expect(await (await stowage.downloadPath(kept)).text()).toBe('text');
   });
 
   test.each([
@@ -162,19 +167,23 @@ describe.each([
     });
     const links = [file.url, file.image.variants.thumb, `${stack.url}/v1/files/${file.id}/content`];
     const statuses = () => Promise.all(links.map(async (url) => (await request(url)).status));
+    // The CDN takes a moment to drop what it has cached.
+    const soon = (read, value) =>
+      eventually(async () => expect(await read()).toEqual(value), cdn ? 30 : 0);
+    const nameAt = (url) => async () => savedAs(await request(url));
     expect(await statuses()).toEqual([200, 200, 200]);
 
     await ada.call('DELETE', `/files/${file.id}`);
-    expect(await statuses()).toEqual([404, 404, 404]);
+    await soon(statuses, [404, 404, 404]);
     expect((await ada.ok('POST', `/files/${file.id}/restore`)).url).toBe(file.url);
-    expect(await statuses()).toEqual([200, 200, 200]);
+    await soon(statuses, [200, 200, 200]);
 
-    await ada.patch(file, { name: 'b.png' });
-    expect(savedAs(await request(file.url))).toBe('b.png');
-    for (const name of ['語'.repeat(255), 'b.png'])
-      expect(savedAs(await request((await ada.patch(file, { name })).url))).toBe(name);
+    for (const name of ['b.png', '語'.repeat(255), 'b.png']) {
+      expect((await ada.patch(file, { name })).url).toBe(file.url);
+      await soon(nameAt(file.url), name);
+    }
     const hidden = await ada.patch(file, { visibility: 'private' });
-    expect(await statuses()).toEqual([404, 404, 401]);
+    await soon(statuses, [404, 404, 401]);
     expect(savedAs(await request(hidden.url))).toBe('b.png');
     expect((await request(hidden.image.variants.thumb)).headers['content-type']).toBe('image/webp');
     expect((await objectsOf(stack, file)).filter((key) => key.startsWith('public/'))).toEqual([]);

@@ -1,12 +1,10 @@
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { afterAll, describe, expect, test } from '@jest/globals';
 import { Webhook } from 'standardwebhooks';
 import { verifyWebhook } from '../../client/server.js';
-import { eventually, useStack } from '../support/stack.js';
+import { eventually, onRealServers, useStack } from '../support/stack.js';
 
 const deliveries = [];
 const receiver = createServer(async (request, response) => {
@@ -94,15 +92,19 @@ describe('with working, flaky and slow receivers', () => {
     );
   });
 
-  test('a receiver that never answers holds up neither uploads nor the others, and times out', async () => {
-    const ada = stack.space();
-    await ada.seed(Array(150).fill({ name: 'a.txt' }));
-    await eventually(() =>
-      expect(new Set(received('/all', ada).map(({ event }) => event.id)).size).toBe(150),
-    );
-    expect(received('/slow', ada).length).toBeLessThan(150);
-    await eventually(() => expect(stack.log('functions')).toContain('did not answer in time'));
-  });
+  // fauxqs has no fair queues.
+  (onRealServers ? test.skip : test)(
+    'a receiver that never answers holds up neither uploads nor the others, and times out',
+    async () => {
+      const ada = stack.space();
+      await ada.seed(Array(150).fill({ name: 'a.txt' }));
+      await eventually(() =>
+        expect(new Set(received('/all', ada).map(({ event }) => event.id)).size).toBe(150),
+      );
+      expect(received('/slow', ada).length).toBeLessThan(150);
+      await eventually(() => expect(stack.log('functions')).toContain('did not answer in time'));
+    },
+  );
 });
 
 describe('with a receiver that redirects', () => {
@@ -111,9 +113,8 @@ describe('with a receiver that redirects', () => {
   test('the redirect is not followed, and the delivery ends among the dead letters', async () => {
     const ada = stack.space();
     const { id } = await ada.upload('a.txt');
-    const folder = join(stack.env.STOWAGE_DATA, 'queues/WebhooksDeadLetters');
-    await eventually(() =>
-      expect(readFileSync(join(folder, readdirSync(folder)[0]), 'utf8')).toContain(id),
+    await eventually(async () =>
+      expect(await stack.deadLetters('Webhooks')).toEqual([expect.stringContaining(id)]),
     );
     expect([received('/moved', ada).length, received('/elsewhere', ada).length]).toEqual([12, 0]);
   });

@@ -110,6 +110,7 @@ test("every route's real requests and responses fit it, with no field left out",
   ])
     await call(`GET /v1/${path}`, { id });
   await call('GET /v1/paths/{path}', { path: 'f/a.png' });
+  await call('GET /v1/paths', { query: '?path=f/a.png' });
   await call('GET /v1/links/{path}', { path: file.url.split('/links/')[1] });
   await call('GET /v1/files', { query: '?count=true' });
   await call('GET /v1/files', { query: '?filter=(' });

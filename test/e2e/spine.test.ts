@@ -16,13 +16,6 @@ const stack = useStack({
 
 const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
-const sendToArrivals = (message) =>
-  request(stack.layout.urls.services, {
-    method: 'POST',
-    headers: { 'x-amz-target': 'AmazonSQS.SendMessage' },
-    body: JSON.stringify({ QueueUrl: '/ArrivalsQueue', MessageBody: JSON.stringify(message) }),
-  });
-
 describe('the way of a file', () => {
   test('it is pending, then ready, listed and served byte for byte', async () => {
     const ada = stack.space();
@@ -105,7 +98,7 @@ describe('the way of a file', () => {
     const file = await ada.upload('a.txt', 'once');
     const event = arrivalOf(`${spaceKey(ada.claims.space)}/${file.id}`, Date.now());
     for (const message of [event, event, { Event: 's3:TestEvent' }])
-      expect((await sendToArrivals(message)).status).toBe(200);
+      expect(await stack.enqueue('Arrivals', message)).toHaveProperty('MessageId');
     await ada.upload('later.txt');
     expect(await ada.settled(file.id)).toMatchObject({
       version: file.version,

@@ -25,20 +25,20 @@ const BYTES = await bmp(quadrants(8, 8));
 const OPEN = { visibility: 'public' };
 
 const recordOf = ({ space, id }) => findRecord(world.services.table, space, id);
-const edit = (patch) => (target) => editFile(world.services, target, () => patch);
+const edit = (patch) => (target) => editFile(world.as.files, target, () => patch);
 
 /** Each sets a file up, then acts on it. `expected` is the record once the act has taken effect. */
 const SCENARIOS = {
   validate: {
     setUp: (caller) => world.arrive(caller, BYTES, OPEN),
-    act: (target) => validate(world.services, target),
+    act: (target) => validate(world.as.validate, target),
     expected: { view: 'ready' },
     event: 'file.ready',
     inevitable: true,
   },
   refuse: {
     setUp: (caller) => world.arrive(caller, BYTES, { policy: 'pdf' }),
-    act: (target) => validate(world.services, target),
+    act: (target) => validate(world.as.validate, target),
     expected: { view: 'rejected' },
     event: 'file.rejected',
     inevitable: true,
@@ -59,7 +59,7 @@ const SCENARIOS = {
   },
   trash: {
     given: OPEN,
-    act: (target) => trashFile(world.services, target),
+    act: (target) => trashFile(world.as.files, target),
     expected: { view: 'trash' },
     event: 'file.trashed',
     withdraws: true,
@@ -68,14 +68,14 @@ const SCENARIOS = {
     setUp: (caller) =>
       world
         .store(caller, BYTES, OPEN)
-        .then((target) => trashFile(world.services, target).then(() => target)),
-    act: (target) => restoreFile(world.services, target),
+        .then((target) => trashFile(world.as.files, target).then(() => target)),
+    act: (target) => restoreFile(world.as.files, target),
     expected: { view: 'ready' },
     event: 'file.restored',
   },
   purge: {
     given: OPEN,
-    act: (target) => purgeFile(world.services, target),
+    act: (target) => purgeFile(world.as.files, target),
     expected: undefined,
     event: 'file.purged',
     withdraws: true,
@@ -85,7 +85,7 @@ const SCENARIOS = {
 const keys = async (bucket) =>
   (await list(world.services.storage[bucket])).objects.map(({ key }) => key);
 const publicKeys = async () => (await keys('files')).filter((key) => key.startsWith('public/'));
-const notices = () => world.services.notices.messages;
+const notices = () => world.queued.notices;
 
 /** Fails each of the calls that `attempt` makes, in each of three ways. */
 async function forEveryFault(attempt) {
@@ -105,7 +105,7 @@ async function forEveryFault(attempt) {
         label,
         [],
       ]);
-      if (await recordOf(target)) await purgeFile(world.services, target);
+      if (await recordOf(target)) await purgeFile(world.as.files, target);
       notices().length = 0;
     }
     expect(at).toBeGreaterThan(2);
@@ -157,7 +157,7 @@ test('starting an upload survives a fault at any call, and its retry makes no se
     const { services } = world;
     const start = () =>
       startUploads(
-        services,
+        world.as.uploads,
         caller,
         {
           files: [
@@ -184,7 +184,7 @@ test('starting an upload survives a fault at any call, and its retry makes no se
       ),
     ).toEqual([parted.id]);
     expect((await recordOf(file)).view).toBe('ready');
-    await purgeFile(services, { ...parted, actor: caller });
+    await purgeFile(world.as.files, { ...parted, actor: caller });
     return { ...file, actor: caller };
   }));
 
@@ -194,9 +194,9 @@ test('an export survives a fault at any call', () =>
     const target = await world.store(caller, BYTES);
     let job;
     await inject(async () => {
-      job = await startExport(services, caller, { format: 'zip' });
-      for (const order of services.exports.messages.splice(0))
-        await runExport(services, order, Infinity);
+      job = await startExport(world.as.files, caller, { format: 'zip' });
+      for (const order of world.queued.exports.splice(0))
+        await runExport(world.as.export, order, Infinity);
     });
     await world.settle();
     if (job) {
@@ -219,7 +219,12 @@ test('a rendition that is made while its file turns private does not stay public
     const thumb = variantsOf(world.services.settings, file).get('thumb');
     await edit({ visibility: 'private' })(target);
     await inject(() =>
-      ensureRendition(world.services, file, thumb, publicPrefix(file) + renditionLeaf(file, thumb)),
+      ensureRendition(
+        world.as.render,
+        file,
+        thumb,
+        publicPrefix(file) + renditionLeaf(file, thumb),
+      ),
     );
     await world.sweep(world.skip(61_000));
     expect(await publicKeys()).toEqual([]);

@@ -7,11 +7,12 @@ import { newId } from '../../lib/catalog/ids.js';
 import { addToShard } from '../../lib/catalog/tally.js';
 import { editFile } from '../../lib/changes/edit.js';
 import { followUp } from '../../lib/changes/follow-up.js';
-import { purgeFile } from '../../lib/changes/removal.js';
+import { multipartOf, purgeFile, trashFile } from '../../lib/changes/removal.js';
 import { getExport, startExport } from '../../lib/exports/jobs.js';
 import { runExport } from '../../lib/exports/run.js';
 import { erase, list, put, remove } from '../../lib/storage/bucket.js';
 import { originalKey, publicKey } from '../../lib/storage/keys.js';
+import { listParts } from '../../lib/storage/multipart.js';
 import { check } from '../../lib/upkeep/check.js';
 import { startUploads } from '../../lib/uploads/start.js';
 import { validate } from '../../lib/uploads/validate.js';
@@ -27,37 +28,37 @@ test('a storage fault leaves a file pending, however often, and the retry makes 
   const target = await world.arrive(world.caller(), BYTES);
   for (const at of [2, 3, 2, 3]) {
     expect(
-      (await world.withFault('before', at, () => validate(world.services, target))).acknowledged,
+      (await world.withFault('before', at, () => validate(world.as.validate, target))).acknowledged,
     ).toBe(false);
     expect((await recordOf(target)).view).toBe('pending');
   }
-  await validate(world.services, target);
+  await validate(world.as.validate, target);
   expect((await recordOf(target)).view).toBe('ready');
 });
 
 test('events that come at once, twice, or after a purge count a file once and revive nothing', async () => {
   const target = await world.arrive(world.caller(), BYTES, { visibility: 'public' });
-  await Promise.all(Array.from({ length: 6 }, () => validate(world.services, target)));
+  await Promise.all(Array.from({ length: 6 }, () => validate(world.as.validate, target)));
   expect([
     (await readFacets(world.services.table, target.space)).files,
     (await keys()).length,
   ]).toEqual([1, 2]);
-  await purgeFile(world.services, target);
-  await validate(world.services, target);
+  await purgeFile(world.as.files, target);
+  await validate(world.as.validate, target);
   expect([await recordOf(target), await keys(), await findings()]).toEqual([undefined, [], []]);
 });
 
 test('a late follow-up of making a file public does not undo making it private', async () => {
   const target = await world.store(world.caller(), BYTES);
-  const setTo = (visibility) => editFile(world.services, target, () => ({ visibility }));
+  const setTo = (visibility) => editFile(world.as.files, target, () => ({ visibility }));
   const stale = await setTo('public');
   await setTo('private');
-  await followUp(world.services, stale);
+  await followUp(world.as.files, stale);
   expect(await keys()).toEqual([expect.stringMatching(/^private/)]);
 });
 
 test('an abandoned upload expires, and its record goes a week later', async () => {
-  const [file] = await startUploads(world.services, world.caller(), {
+  const [file] = await startUploads(world.as.uploads, world.caller(), {
     files: [{ name: 'a', size: 1 }],
   });
   await world.sweep(world.skip(23 * HOUR));
@@ -66,6 +67,18 @@ test('an abandoned upload expires, and its record goes a week later', async () =
   expect((await recordOf(file)).error.code).toBe('upload_expired');
   await world.sweep(world.skip(7 * 24 * HOUR + 1000));
   expect(await recordOf(file)).toBeUndefined();
+});
+
+test('the sweeper drops the parts of an abandoned upload, and empties the trash of a public file', async () => {
+  const caller = world.caller();
+  const [parted] = await startUploads(world.as.uploads, caller, {
+    files: [{ name: 'a', size: 2e8 }],
+  });
+  const target = await world.store(caller, BYTES, { visibility: 'public' });
+  await trashFile(world.as.files, target);
+  await world.sweep(world.skip(31 * 24 * HOUR));
+  expect(await listParts(multipartOf(world.services, parted))).toBeUndefined();
+  expect([await recordOf(target), await keys()]).toEqual([undefined, []]);
 });
 
 test('the sweeper removes old orphans, and neither young ones, foreign keys nor what a record points to', async () => {
@@ -83,9 +96,9 @@ test('an export that keeps dying, or runs out of time, ends failed without a fil
   const { services } = world;
   const caller = world.caller();
   await world.store(caller, BYTES);
-  const job = await startExport(services, caller, { format: 'csv' });
+  const job = await startExport(world.as.files, caller, { format: 'csv' });
   for (let run = 0; run < 3; run++) {
-    await world.withFault('death', 2, () => runExport(services, job, Infinity));
+    await world.withFault('death', 2, () => runExport(world.as.export, job, Infinity));
     await world.sweep(world.skip(61_000));
   }
   expect(await findJob(services.table, job.space, job.id)).toMatchObject({
@@ -93,17 +106,21 @@ test('an export that keeps dying, or runs out of time, ends failed without a fil
     error: { code: 'unavailable' },
   });
 
-  const late = await startExport(services, caller, { format: 'csv' });
+  const late = await startExport(world.as.files, caller, { format: 'csv' });
   const slow = {
     ...services.table,
     query: (...args) =>
       new Promise((resume) => setTimeout(resume, 2000)).then(() => services.table.query(...args)),
   };
-  await runExport({ ...services, table: slow }, late, Date.now());
-  expect((await getExport(services, late.space, late.id)).error.detail).toContain('15 minutes');
+  await runExport({ ...world.as.export, table: slow }, late, Date.now());
+  expect((await getExport(world.as.files, late.space, late.id)).error.detail).toContain(
+    '15 minutes',
+  );
   expect((await keys()).filter((key) => key.startsWith('exports/'))).toEqual([]);
   world.skip(24 * HOUR);
-  await expect(getExport(services, late.space, late.id)).rejects.toThrow('expire after a day');
+  await expect(getExport(world.as.files, late.space, late.id)).rejects.toThrow(
+    'expire after a day',
+  );
 });
 
 test('a ZIP of more than 10 GiB fails by name', async () => {
@@ -112,9 +129,9 @@ test('a ZIP of more than 10 GiB fails by name', async () => {
   await services.table.write({
     put: toItem({ ...(await recordOf(await world.store(caller, BYTES))), size: 11 * 2 ** 30 }),
   });
-  const job = await startExport(services, caller, { format: 'zip' });
-  await runExport(services, job, Infinity);
-  expect((await getExport(services, job.space, job.id)).error.detail).toContain('10 GiB');
+  const job = await startExport(world.as.files, caller, { format: 'zip' });
+  await runExport(world.as.export, job, Infinity);
+  expect((await getExport(world.as.files, job.space, job.id)).error.detail).toContain('10 GiB');
 });
 
 test('check finds each kind of damage, and repairs all but lost bytes', async () => {

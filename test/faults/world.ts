@@ -1,10 +1,12 @@
 import { randomUUID } from 'node:crypto';
+import { createRequire } from 'node:module';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { localClients } from '../../infra/local/clients.js';
 import { ensureBuckets, ensureTable } from '../../infra/local/servers.js';
 import { spaceKey } from '../../lib/catalog/ids.js';
 import { createTable } from '../../lib/catalog/table.js';
 import { inPackage } from '../../infra/root.js';
+import { readService } from '../../infra/template.js';
 import { runExport } from '../../lib/exports/run.js';
 import { parseSettings } from '../../lib/settings/schema.js';
 import { put } from '../../lib/storage/bucket.js';
@@ -15,14 +17,43 @@ import { uploadsIn } from '../../lib/uploads/arrival.js';
 import { startUploads } from '../../lib/uploads/start.js';
 import { validate } from '../../lib/uploads/validate.js';
 
+const recorder = createRequire(import.meta.url)('../support/record-calls.cjs');
+const record = (call) => recorder.note({ ...call, inFaultTests: true });
+
+/** The queues that each function is given in serverless.yml, by their names among its services. */
+const { functions } = readService();
+const queuesOf = (name) =>
+  Object.values(functions[name].environment ?? {})
+    .filter(({ Ref }) => Ref?.endsWith('Queue'))
+    .map(({ Ref }) => [Ref.replace('Queue', '').toLowerCase(), Ref]);
+
+/** Notes each call of a client as one of that function's. */
+function recordCalls(client, name) {
+  const middleware = (next) => (args) => {
+    const { method, path, query, headers, body } = args.request;
+    const getHeader = (header) => headers[header];
+    const request = { method, path: `${path}?${new URLSearchParams(query)}`, getHeader };
+    recorder.describe(name, request, body).forEach(record);
+    return next(args);
+  };
+  client.middlewareStack.add(middleware, { step: 'deserialize' });
+}
+
 /**
  * The product's code on the stack's real servers, but with a table and buckets of its own, which the
  * stack's functions never see. Its queues are lists, its clock can jump, and any call can be failed.
+ * `as.validate` are the services of that function, and `services` the test's own.
  */
 export async function createWorld(stack) {
   const name = `faults-${randomUUID().slice(0, 8)}`;
-  const { dynamodb, s3 } = localClients(stack.layout);
-  const storage = bucketsOn({ incoming: `${name}-in`, files: `${name}-files` }, s3);
+  const clients = [];
+  function connect() {
+    const { dynamodb, s3 } = localClients(stack.layout);
+    clients.push(dynamodb, s3);
+    const storage = bucketsOn({ incoming: `${name}-incoming`, files: `${name}-files` }, s3);
+    return { dynamodb, s3, storage, table: createTable(name, dynamodb) };
+  }
+  const { dynamodb, table, storage } = connect();
   await Promise.all([ensureTable(dynamodb, name), ensureBuckets(storage, ['*'])]);
 
   let [fault, inFlight, ahead] = [undefined, 0, 0];
@@ -41,42 +72,51 @@ export async function createWorld(stack) {
     result?.output?.Body?.destroy();
     throw error;
   }
-  // Outside the SDK's own retries, so that the product's code meets the failure.
-  for (const client of [dynamodb, s3]) {
-    client.middlewareStack.add(
-      (next, { commandName }) =>
-        (args) =>
-          intercept(commandName, () => next(args)),
-      { step: 'initialize' },
-    );
-  }
-  const queue = () => {
-    const messages = [];
-    return {
-      messages,
-      send: (message) => intercept('SendMessage', async () => void messages.push(message)),
-    };
-  };
 
   const services = {
     settings: parseSettings({
       policies: { default: { visibility: ['private', 'public'] }, pdf: { accept: ['.pdf'] } },
     }),
-    table: createTable(name, dynamodb),
+    table,
     storage,
-    notices: queue(),
-    arrivals: queue(),
-    exports: queue(),
     now: () => Date.now() + ahead,
     grace: 60_000,
     fonts: inPackage('dist/functions/fonts'),
   };
 
+  const queued = { notices: [], arrivals: [], exports: [] };
+
+  function servicesOf(functionName) {
+    const { dynamodb, s3, ...stores } = connect();
+    for (const client of [dynamodb, s3]) {
+      // Outside the SDK's own retries, so that the product's code meets the failure.
+      const failing =
+        (next, { commandName }) =>
+        (args) =>
+          intercept(commandName, () => next(args));
+      client.middlewareStack.add(failing, { step: 'initialize' });
+      recordCalls(client, functionName);
+    }
+    const sender = (list, queue) => (message) =>
+      intercept('SendMessage', async () => {
+        record({ name: functionName, service: 'sqs', action: 'SendMessage', queue });
+        list.push(message);
+      });
+    const queues = queuesOf(functionName).map(([key, queue]) => [
+      key,
+      { send: sender(queued[key], queue) },
+    ]);
+    return { ...services, ...stores, ...Object.fromEntries(queues) };
+  }
+  const as = Object.fromEntries(Object.keys(functions).map((one) => [one, servicesOf(one)]));
+
   const world = {
     services,
-    close: () => [dynamodb, s3].forEach((client) => client.destroy()),
+    as,
+    queued,
+    close: () => clients.forEach((client) => client.destroy()),
     skip: (ms) => (ahead += ms),
-    sweep: () => sweep(services, Infinity),
+    sweep: () => sweep(as.sweep, Infinity),
 
     caller() {
       const spaceName = randomUUID();
@@ -91,7 +131,7 @@ export async function createWorld(stack) {
 
     /** A pending file whose bytes have arrived. */
     async arrive(caller, bytes, { policy, ...described } = {}) {
-      const [file] = await startUploads(services, caller, {
+      const [file] = await startUploads(as.uploads, caller, {
         policy,
         files: [{ name: 'a', size: bytes.length, tags: ['t'], folder: 'f', ...described }],
       });
@@ -101,7 +141,7 @@ export async function createWorld(stack) {
 
     async store(...args) {
       const target = await world.arrive(...args);
-      await validate(services, target);
+      await validate(as.validate, target);
       return target;
     },
 
@@ -125,10 +165,9 @@ export async function createWorld(stack) {
       for (let round = 0; round < 2; round++) {
         world.skip(65 * 60_000);
         await world.sweep();
-        for (const upload of services.arrivals.messages.splice(0).flatMap(uploadsIn))
-          await validate(services, upload);
-        for (const order of services.exports.messages.splice(0))
-          await runExport(services, order, Infinity);
+        for (const upload of queued.arrivals.splice(0).flatMap(uploadsIn))
+          await validate(as.validate, upload);
+        for (const order of queued.exports.splice(0)) await runExport(as.export, order, Infinity);
       }
     },
   };

@@ -1,8 +1,10 @@
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import PDFDocument from 'pdfkit';
 import yauzl from 'yauzl';
 import { ZipFile } from 'yazl';
+import { inPackage } from '../../infra/root.js';
 
 export const PDF = Buffer.from(
   '%PDF-1.4\n1 0 obj\n<< /Type /Catalog >>\nendobj\ntrailer\n<< /Root 1 0 R >>\n%%EOF\n',
@@ -65,3 +67,15 @@ export function compound(stream, padding = 0) {
 /** A format's first bytes, and padding. */
 export const starting = (signature) =>
   Buffer.concat([Buffer.from(signature, 'latin1'), Buffer.alloc(300)]);
+
+/** A PDF that a reader can open: pages of text in an embedded font, each with `picture(page)` if given. */
+export async function report(pages, picture) {
+  const document = new PDFDocument({ font: inPackage('dist/functions/fonts/DejaVuSans.ttf') });
+  for (let page = 1; page <= pages; page++) {
+    if (page > 1) document.addPage();
+    document.text(`Señal, page ${page}`);
+    if (picture) document.image(await picture(page), { width: 400 });
+  }
+  document.end();
+  return buffer(document);
+}

@@ -1,5 +1,6 @@
 // Preloaded into every thread of a test stack. It notes each AWS call that a function makes or has
-// presigned, for test/deployment/permissions.test.ts to put to that function's role.
+// presigned, for test/deployment/permissions.test.ts to put to that function's role. The fault tests
+// note theirs through what it exports.
 const { subscribe } = require('node:diagnostics_channel');
 const { appendFileSync, mkdirSync } = require('node:fs');
 const { ClientRequest } = require('node:http');
@@ -10,6 +11,7 @@ const seen = new Set();
 
 function note(call) {
   const line = JSON.stringify(call)
+    .replace(/faults-\w{8}(?=-(incoming|files))/g, 'stowage')
     .replace(/(?<=[/"]|#[ho])[\da-z]{26}\b/g, 'i'.repeat(26))
     .replace(/(?<=[/"])[\w-]{20}(?=[/#".])/g, 'x'.repeat(20))
     .replace(/(#g)(\\.|[^"\\])*/g, '$1tag');
@@ -36,7 +38,7 @@ function describe(name, request, body) {
   if (service === 'cloudfront') return [{ name, service, action: 'CreateInvalidation' }];
   if (!service) return [];
   const action = request.getHeader('x-amz-target').split('.')[1];
-  const input = JSON.parse(Buffer.from(body).toString());
+  const input = JSON.parse(typeof body === 'string' ? body : new TextDecoder().decode(body));
   const writes = input.TransactItems?.flatMap(Object.entries).map(([kind, write]) => [
     `${kind}Item`,
     write,
@@ -72,3 +74,5 @@ if (process.env.STOWAGE_THREAD === 's3') {
     }
   });
 }
+
+module.exports = { describe, note };

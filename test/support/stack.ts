@@ -9,11 +9,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll } from '@jest/globals';
 import { readLayout } from '../../infra/local/layout.js';
 import { inPackage } from '../../infra/root.js';
+import { callAws, deadLettersOf } from './queues.js';
 import { spaceOn } from './space.js';
 
 export const SECRET = 'a secret for tests only';
 
-/** `npm run test:real` runs the same suite on other servers. */
+/** `npm run test:real` runs the same suite on the packaged zips, and on other servers. */
 export const onRealServers = Boolean(process.env.STOWAGE_S3_ENDPOINT);
 
 const isFree = (port) =>
@@ -74,6 +75,23 @@ export function useStack(settings = {}, env = {}) {
       const path = join(stack.env.STOWAGE_DATA, 'logs', `${name}.log`);
       return existsSync(path) ? readFileSync(path, 'utf8') : '';
     },
+    /** The bodies of the messages in a dead-letter queue. */
+    deadLetters: (name) => deadLettersOf(stack, `${name}DeadLetters`),
+    /** Puts a message on a queue, as a function or S3 would. */
+    enqueue: (name, message) =>
+      callAws(stack.layout.urls.services, 'AmazonSQS.SendMessage', {
+        QueueUrl: `${name}Queue`,
+        MessageBody: JSON.stringify(message),
+      }),
+    /** Runs `work` while the table's indexes lag behind every write. */
+    async withStaleIndexes(work) {
+      await callAws(stack.layout.urls.dynamodb, 'Local.HoldIndexes', {});
+      try {
+        return await work();
+      } finally {
+        await callAws(stack.layout.urls.dynamodb, 'Local.ReleaseIndexes', {});
+      }
+    },
     async start() {
       const recording = onRealServers
         ? []
@@ -91,6 +109,8 @@ export function useStack(settings = {}, env = {}) {
     async stop(signal = 'SIGKILL') {
       if (child.exitCode === null && child.signalCode === null && child.kill(signal))
         await once(child, 'close');
+      const { STOWAGE_SQS_ENDPOINT: sqs, STOWAGE_NAMESPACE: namespace } = stack.env;
+      if (sqs) await fetch(`${sqs}/_expire/${namespace}`, { method: 'POST' });
       return child.exitCode;
     },
   };

@@ -1,4 +1,3 @@
-import { CloudFrontClient } from '@aws-sdk/client-cloudfront';
 import {
   BatchGetItemCommand,
   DynamoDBClient,
@@ -9,16 +8,10 @@ import {
 } from '@aws-sdk/client-dynamodb';
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import * as s3 from '@aws-sdk/client-s3';
-import {
-  GetParameterCommand,
-  GetParametersCommand,
-  PutParameterCommand,
-  SSMClient,
-} from '@aws-sdk/client-ssm';
+import { GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
 import { beforeEach, expect, jest, test } from '@jest/globals';
 import { mockClient } from 'aws-sdk-client-mock';
 import { publishConsole } from '../../infra/deploy/deploy.js';
-import { ensureSecrets } from '../../infra/deploy/parameters.js';
 import { consumer } from '../../lib/aws/consumer.js';
 import { createSecrets } from '../../lib/aws/secrets.js';
 import { commit } from '../../lib/catalog/commit.js';
@@ -193,7 +186,6 @@ test('an entry that EventBridge drops inside a 200 is a failure', async () => {
   const notifier = {
     settings: { webhooks: [] },
     eventBridge: new EventBridgeClient({}),
-    cloudFront: new CloudFrontClient({}),
   };
   await expect(notify(notifier, { kind: 'event', event: { type: 'file.ready' } })).rejects.toThrow(
     'InternalFailure',
@@ -214,44 +206,6 @@ test('secrets are fetched once, and kept when SSM fails later', async () => {
   const later = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 3_600_000);
   expect([await secrets.get('jwt-secret'), ssm.calls().length]).toEqual(['s', 2]);
   later.mockRestore();
-});
-
-test('deploying creates the missing secrets once, and a rotation keeps the predecessor', async () => {
-  const stored = new Map();
-  ssm
-    .on(GetParameterCommand)
-    .callsFake(({ Name }) =>
-      stored.has(Name)
-        ? { Parameter: { Value: stored.get(Name) } }
-        : Promise.reject(failure('ParameterNotFound')),
-    );
-  ssm.on(PutParameterCommand).callsFake(({ Name, Value }) => void stored.set(Name, Value));
-  const ensure = (rotate) => ensureSecrets(new SSMClient({}), { stage: 's' }, rotate);
-  expect(await ensure()).toEqual(['1']);
-  const first = new Map(stored);
-  await ensure();
-  expect(stored).toEqual(first);
-  expect(
-    inputs(ssm, PutParameterCommand)
-      .filter(({ Type }) => Type !== 'SecureString')
-      .map(({ Name }) => Name),
-  ).toEqual(['/stowage/s/public-key-1']);
-
-  expect([
-    await ensure('cdn'),
-    await ensure('cdn'),
-    await ensure('jwt'),
-    await ensure('webhook'),
-  ]).toEqual([
-    ['1', '2'],
-    ['2', '3'],
-    ['2', '3'],
-    ['2', '3'],
-  ]);
-  expect(stored.get('/stowage/s/jwt-secret-previous')).toBe(first.get('/stowage/s/jwt-secret'));
-  expect(stored.get('/stowage/s/webhook-secret').split(' ')[1]).toBe(
-    first.get('/stowage/s/webhook-secret'),
-  );
 });
 
 test('the console is published with its page last, and told where the API is', async () => {

@@ -2,7 +2,7 @@ import { createECDH, createPrivateKey, createPublicKey, verify } from 'node:cryp
 import { getSignedUrl } from '@aws-sdk/cloudfront-signer';
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { isValidSignedUrl } from '../../infra/local/signed-url.js';
+import { isValidSignedUrl } from '../../infra/local/cdn/signed-url.js';
 import { newCdnKey } from '../../infra/secrets.js';
 import { createCdnLinks } from '../../lib/delivery/cdn-links.js';
 import { createSigner } from '../../lib/delivery/ecdsa.js';

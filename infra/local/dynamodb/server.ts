@@ -1,5 +1,6 @@
 import { SetupError } from '../../root.js';
 import { listen, operationOf, readJson, sendJson } from '../http.js';
+import { withIndexLag } from './lag.js';
 import { openDynalite, type ApiError } from './store.js';
 import { createWrites, type Kind } from './writes.js';
 
@@ -21,10 +22,15 @@ export async function serveDynamoDb({ port, folder }: DynamoDbOptions): Promise<
       `Another Stowage is using ${folder}. Stop it, or set STOWAGE_DATA to another folder.`,
     );
   });
-  const writes = createWrites(store);
+  const disk = withIndexLag(store);
+  const writes = createWrites(store, disk);
 
   await listen(port, async (request, response) => {
     const operation = operationOf(request);
+    if (operation === 'HoldIndexes' || operation === 'ReleaseIndexes') {
+      await (operation === 'HoldIndexes' ? disk.holdIndexes() : disk.releaseIndexes());
+      return sendJson(response, 200, {});
+    }
     const kind = KINDS.get(operation);
     if (!kind && operation !== 'TransactWriteItems') {
       // dynalite throws this event, which would end the stack whenever a client hangs up.

@@ -1,3 +1,4 @@
+import type { Disk } from './lag.js';
 import { internals, type ApiError, type Callback, type Operation, type Store } from './store.js';
 
 type Attributes = Record<string, { S?: string }>;
@@ -78,7 +79,7 @@ export interface Writes {
  * which then go to LevelDB as one batch, so even `kill -9` cannot leave half of them. As on AWS, a
  * write that meets a transaction on its item fails at once and does not wait.
  */
-export function createWrites(store: Store): Writes {
+export function createWrites(store: Store, disk: Disk): Writes {
   const inFlight = new Map<string, { transaction: boolean; done: Promise<unknown> }>();
   const committed = new Set<string>();
   const keyOf = ({ TableName, Key, Item }: WriteRequest): string =>
@@ -117,7 +118,7 @@ export function createWrites(store: Store): Writes {
       return holding([key], false, async () => {
         const operations: Operation[] = [];
         const reply = await rehearse(kind, request, operations);
-        await store.db.batch(operations);
+        await disk.write(operations);
         return reply;
       });
     },
@@ -152,7 +153,7 @@ export function createWrites(store: Store): Writes {
           ),
         );
         if (codes.some((code) => code !== 'None')) throw cancelled(codes);
-        await store.db.batch(operations);
+        await disk.write(operations);
         if (committed.size >= REMEMBERED_TOKENS) committed.clear();
         if (ClientRequestToken) committed.add(ClientRequestToken);
         return {};

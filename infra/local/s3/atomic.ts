@@ -16,8 +16,8 @@ import { copyFile, rm } from 'node:fs/promises';
 import { IncomingMessage } from 'node:http';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
-import parseRange from 'range-parser';
 import { readAll } from '../../../lib/storage/bucket.js';
+import { byteRange } from '../http.js';
 import { isMissing, S3Error, type Metadata, type Middleware, type Store } from './s3rver.js';
 
 /** Up to this size, handing work to Node's thread pool costs more than doing it. */
@@ -151,24 +151,14 @@ export const exactReads: Middleware = (context, next) => {
     try {
       const metadata = describe(store, bucket, key);
       const size = Number(metadata['content-length']);
-      // A suffix that is longer than the object means all of it.
-      const ranges = header
-        ? parseRange(
-            size,
-            header.replace(
-              /^bytes=-(\d+)$/,
-              (_, length) => `bytes=-${Math.min(Number(length), size)}`,
-            ),
-          )
-        : -2;
-      if (ranges === -1)
+      const range = byteRange(size, header);
+      if (range === 'unsatisfiable')
         return Promise.resolve({
           size,
           metadata,
           content: null,
           range: { start: size, end: size },
         });
-      const range = ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
       const path = store.getResourcePath(bucket, key, 'object');
       const content =
         size <= SMALL_BYTES

@@ -1,8 +1,10 @@
 import { join } from 'node:path';
 import S3rver from '@20minutes/s3rver';
+import type { CORSRule } from '@aws-sdk/client-s3';
 import { listen } from '../http.js';
 import { admitOnly, fixCanonicalRequest, requireSignature } from './access.js';
 import { exactReads, makeAtomic } from './atomic.js';
+import { corsRules } from './cors.js';
 import { postForms } from './form.js';
 import { dropListing, missingOperations } from './listings.js';
 import { rememberBuckets } from './lookups.js';
@@ -18,12 +20,12 @@ export interface S3Options {
   origins: string[];
 }
 
-const each = (tag: string, values: string[]): string =>
+const each = (tag: string, values: string[] = []): string =>
   values.map((value) => `<${tag}>${value}</${tag}>`).join('');
 
-const corsXml = (origins: string[], methods: string[]): string =>
-  `<CORSConfiguration><CORSRule>${each('AllowedOrigin', origins)}${each('AllowedMethod', methods)}${each('AllowedHeader', ['*'])}` +
-  `${each('ExposeHeader', ['ETag', 'Content-Disposition', 'Content-Range'])}</CORSRule></CORSConfiguration>`;
+const corsXml = (rule: CORSRule): string =>
+  `<CORSConfiguration><CORSRule>${each('AllowedOrigin', rule.AllowedOrigins)}${each('AllowedMethod', rule.AllowedMethods)}` +
+  `${each('AllowedHeader', rule.AllowedHeaders)}${each('ExposeHeader', rule.ExposeHeaders)}</CORSRule></CORSConfiguration>`;
 
 interface S3Event {
   Records: { eventName: string; s3: { bucket: { name: string }; object: { key: string } } }[];
@@ -34,13 +36,14 @@ export async function serveS3(
   { port, folder, buckets, accessKeyIds, secret, origins }: S3Options,
   onArrival: (key: string) => void,
 ): Promise<void> {
+  const cors = corsRules(origins);
   const server = new S3rver({
     directory: join(folder, 'buckets'),
     silent: true,
     vhostBuckets: false,
     configureBuckets: [
-      { name: buckets.incoming, configs: [corsXml(origins, ['PUT', 'POST'])] },
-      { name: buckets.files, configs: [corsXml(['*'], ['GET', 'HEAD'])] },
+      { name: buckets.incoming, configs: [corsXml(cors.incoming)] },
+      { name: buckets.files, configs: [corsXml(cors.files)] },
     ],
   });
   const onCreated = (bucket: string, key: string): void =>

@@ -1,19 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { SQSBatchResponse } from 'aws-lambda';
-import type { Invoke } from './lambda.js';
+import { deliver, type Trigger } from './trigger.js';
 
-export interface QueueOptions {
-  folder: string;
-  deadLetters: string;
-  maxReceiveCount: number;
-  batchSize: number;
-  concurrency: number;
-  consume: Invoke;
-}
-
-export interface LocalQueue {
+export interface FileQueue {
   send(body: string, group?: string): string;
   /** Sets how long a message that is being handled stays away, should it fail. */
   delay(id: string, seconds: number): void;
@@ -32,20 +22,16 @@ interface Message {
 const CRASH_DELAY_SECONDS = 2;
 
 /** An SQS queue with its Lambda trigger. Each message is a file until it has been handled. */
-export function createLocalQueue({
-  folder,
-  deadLetters,
-  maxReceiveCount,
-  batchSize,
-  concurrency,
-  consume,
-}: QueueOptions): LocalQueue {
+export function createFileQueue(root: string, trigger: Trigger): FileQueue {
+  const { maxReceiveCount, batchSize, window, concurrency } = trigger;
+  const [folder, deadLetters] = [join(root, trigger.queue), join(root, trigger.deadLetters)];
   mkdirSync(folder, { recursive: true });
   const pathOf = (id: string, where = folder): string => join(where, `${id}.json`);
   const visible = new Set<Message>();
   const delays = new Map<string, number>();
   const busyGroups = new Map<string | undefined, number>();
   let free = 0;
+  let gathering = false;
 
   function save(message: Message): void {
     writeFileSync(`${pathOf(message.id)}.new`, JSON.stringify(message));
@@ -54,7 +40,17 @@ export function createLocalQueue({
 
   function offer(message: Message): void {
     visible.add(message);
-    setImmediate(pump);
+    pumpSoon();
+  }
+
+  function pumpSoon(): void {
+    if (window === 0) return void setImmediate(pump);
+    if (gathering) return;
+    gathering = true;
+    setTimeout(() => {
+      gathering = false;
+      pump();
+    }, window * 1000);
   }
 
   function settle(message: Message, failed: boolean): void {
@@ -72,23 +68,13 @@ export function createLocalQueue({
     renameSync(pathOf(message.id), pathOf(message.id, deadLetters));
   }
 
-  async function deliver(batch: Message[]): Promise<void> {
-    const Records = batch.map((message) => ({
-      messageId: message.id,
-      receiptHandle: message.id,
-      body: message.body,
-      eventSource: 'aws:sqs',
-      attributes: { ApproximateReceiveCount: String(++message.receives) },
-    }));
-    const reply = await consume<SQSBatchResponse>({ Records }).catch(() => undefined);
-    for (const message of batch)
-      settle(
-        message,
-        reply?.batchItemFailures.some(({ itemIdentifier }) => itemIdentifier === message.id) ??
-          true,
-      );
+  async function handle(batch: Message[]): Promise<void> {
+    for (const message of batch) message.receives++;
+    const received = batch.map((message) => ({ ...message, receipt: message.id }));
+    const failed = await deliver(trigger, received);
+    for (const message of batch) settle(message, failed.has(message.id));
     free++;
-    pump();
+    pumpSoon();
   }
 
   function pump(): void {
@@ -104,7 +90,7 @@ export function createLocalQueue({
       }
       if (batch.length === 0) return;
       free--;
-      void deliver(batch);
+      void handle(batch);
     }
   }
 

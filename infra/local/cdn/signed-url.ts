@@ -1,5 +1,5 @@
 import { verify, type KeyObject } from 'node:crypto';
-import { splitUrl } from './gateway.js';
+import { splitUrl } from '../gateway.js';
 
 const SIGNING_PARAMETER = /^(Expires|Policy|Signature|Key-Pair-Id|Hash-Algorithm)=/;
 
