@@ -57,10 +57,9 @@ export function knownSecret(): string | undefined {
   );
 }
 
-export function connect(
-  { url = `http://127.0.0.1:${process.env.STOWAGE_PORT || 4000}`, token }: Connection,
-  space = DEV_SUBJECT,
-): Stowage {
+export const localUrl = (): string => `http://127.0.0.1:${process.env.STOWAGE_PORT || 4000}`;
+
+export function connect({ url = localUrl(), token }: Connection, space = DEV_SUBJECT): Stowage {
   if (!URL.canParse(url) || !url.startsWith('http'))
     throw new Failure(`"${url}" is not an http or https URL.`, EXIT.usage);
   if (token) return createClient({ url, token });

@@ -1,8 +1,9 @@
 import { Option, type Command } from 'commander';
-import type { Rotatable } from '../../infra/deploy/parameters.js';
+import type { Finding } from '../../infra/deploy/doctor/finding.js';
+import type { Rotatable } from '../../infra/deploy/secrets.js';
 import type { Settings } from '../../lib/settings/settings.js';
 import { withJson } from './connection.js';
-import { report } from './terminal.js';
+import { EXIT, Failure, report, warn } from './terminal.js';
 
 export interface StageFlags {
   stage?: string;
@@ -16,14 +17,44 @@ export const withStage = (command: Command, stage?: string): Command =>
       new Option('--region <region>', 'its region').env('AWS_REGION').default('us-east-1'),
     );
 
-type Flags = Required<StageFlags> & { json?: boolean; rotate?: Rotatable };
+type Flags = Required<StageFlags> & { json?: boolean; rotate?: Rotatable; doctor?: boolean };
 
-const readSettings = async (): Promise<Settings> =>
+export const readSettings = async (): Promise<Settings> =>
   (await import('../../lib/settings/load.js')).loadSettings(
     process.env.STOWAGE_CONFIG || undefined,
   );
 
+const hasProblem = (findings: Finding[]): boolean =>
+  findings.some(({ status }) => status === 'problem');
+
+const describe = (findings: Finding[]): string =>
+  findings
+    .map((finding) => {
+      const line = `${finding.status.padEnd(8)} ${finding.check}: ${finding.detail}`;
+      return finding.status === 'ok' ? line : `${line}\n${' '.repeat(9)}${finding.advice}`;
+    })
+    .join('\n');
+
+/** The settings to deploy with, if the doctor finds nothing in the way. */
+async function clearedSettings(flags: Flags): Promise<Settings> {
+  if (!flags.doctor) return readSettings();
+  const { doctor } = await import('../../infra/deploy/doctor/doctor.js');
+  const { findings, settings } = await doctor(flags, await readSettings());
+  warn(describe(findings));
+  if (hasProblem(findings)) throw new Failure('\nNothing was deployed or changed.');
+  return settings;
+}
+
 export function deployCommands(program: Command): void {
+  withStage(withJson(program.command('doctor')), 'dev')
+    .description('check that your AWS account is ready for a deployment, changing nothing')
+    .action(async (flags: Flags) => {
+      const { doctor } = await import('../../infra/deploy/doctor/doctor.js');
+      const { findings } = await doctor(flags, await readSettings());
+      report(flags.json, { findings }, describe(findings));
+      if (hasProblem(findings)) process.exitCode = EXIT.failed;
+    });
+
   withStage(withJson(program.command('package')), 'dev')
     .description('build the CloudFormation template and the functions into .serverless, offline')
     .action(async (flags: Flags) => {
@@ -46,17 +77,18 @@ export function deployCommands(program: Command): void {
         'cdn',
       ]),
     )
+    .option('--no-doctor', 'do not check the account first')
     .action(async (flags: Flags) => {
-      const settings = await readSettings();
-      const outputs = await (
-        await import('../../infra/deploy/deploy.js')
-      ).deploy(flags, settings, flags.rotate);
+      const { deploy } = await import('../../infra/deploy/deploy.js');
+      const { outputs, rotated } = await deploy(flags, await clearedSettings(flags), flags.rotate);
       const { HttpApiUrl, CdnHost, CloudFrontHost } = outputs;
       const lines = [
         `API      ${HttpApiUrl}`,
         CdnHost && `Console  https://${CdnHost}`,
         CdnHost !== CloudFrontHost && `DNS      point ${CdnHost} at ${CloudFrontHost}`,
         `Token    stowage token --stage ${flags.stage} --region ${flags.region}`,
+        `Test     stowage smoke --stage ${flags.stage} --region ${flags.region}`,
+        rotated.length > 0 && `Rotated  ${rotated.join(', ')}`,
       ];
       report(flags.json, outputs, lines.filter(Boolean).join('\n'));
     });

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { readLayout, type Layout } from '../../infra/local/layout.js';
 import { mintToken } from '../server.js';
 import { DEV_SUBJECT, withJson } from './connection.js';
+import { readSettings } from './deploy.js';
 import { report } from './terminal.js';
 
 const TOKEN_SECONDS = 30 * 24 * 3600;
@@ -34,11 +35,10 @@ export function devCommand(program: Command): void {
     .description('run the whole stack on this machine')
     .option('-p, --port <port>', 'the first of five ports (default: STOWAGE_PORT, or 4000)')
     .action(async ({ port, json }: { port?: string; json?: boolean }) => {
-      const [{ loadSettings }, { startStack }] = await Promise.all([
-        import('../../lib/settings/load.js'),
+      const [settings, { startStack }] = await Promise.all([
+        readSettings(),
         import('../../infra/local/stack.js'),
       ]);
-      const settings = loadSettings(process.env.STOWAGE_CONFIG || undefined);
       const layout = readLayout({ ...process.env, ...(port && { STOWAGE_PORT: port }) });
       const token = await mintToken({
         secret: layout.secrets.jwt,

@@ -6,7 +6,7 @@ import { deployCommands } from './deploy.js';
 import { devCommand } from './dev.js';
 import { downloadCommands } from './download.js';
 import { fileCommands } from './files.js';
-import { smokeCommand } from './smoke.js';
+import { smokeCommand } from './smoke/command.js';
 import { EXIT, exitCodeOf, warn } from './terminal.js';
 import { tokenCommand } from './token.js';
 import { uploadCommand } from './upload.js';

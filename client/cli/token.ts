@@ -27,13 +27,10 @@ function scopes(text: string): string[] {
   throw new InvalidArgumentError('Expected some of read, write and delete.');
 }
 
-async function secretOf({ stage, region }: StageFlags): Promise<string> {
+export async function secretOf({ stage, region }: StageFlags): Promise<string> {
   if (!stage) return process.env.STOWAGE_JWT_SECRET || localSecrets(process.env).jwt;
-  const [{ SSMClient }, { readParameter }] = await Promise.all([
-    import('@aws-sdk/client-ssm'),
-    import('../../infra/deploy/parameters.js'),
-  ]);
-  const secret = await readParameter(new SSMClient({ region }), { stage, region }, 'jwt-secret');
+  const { parametersOf } = await import('../../infra/deploy/parameters.js');
+  const secret = await parametersOf({ stage, region }).read('jwt-secret');
   if (!secret)
     throw new Failure(`The stage "${stage}" has not been deployed in ${region}.`, EXIT.notFound);
   return secret;

@@ -1,23 +1,14 @@
-import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
 import { S3Client } from '@aws-sdk/client-s3';
-import { SSMClient } from '@aws-sdk/client-ssm';
 import type { Settings } from '../../lib/settings/settings.js';
 import { put } from '../../lib/storage/bucket.js';
 import { bucketsOn } from '../../lib/storage/storage.js';
 import { consoleFiles } from '../console-files.js';
+import { SetupError } from '../root.js';
+import { explainFailure, latestEventId } from './failure.js';
 import { checkStage, packageStage, runServerless, type Deployment } from './package.js';
-import { ensureSecrets, type Rotatable } from './parameters.js';
-
-export type Outputs = Partial<Record<string, string>>;
-
-export async function stackOutputs({ stage, region }: Deployment): Promise<Outputs> {
-  const { Stacks } = await new CloudFormationClient({ region }).send(
-    new DescribeStacksCommand({ StackName: `stowage-${stage}` }),
-  );
-  return Object.fromEntries(
-    (Stacks?.[0]?.Outputs ?? []).map(({ OutputKey = '', OutputValue }) => [OutputKey, OutputValue]),
-  );
-}
+import { parametersOf } from './parameters.js';
+import { ensureSecrets, finishRotations, type Rotatable } from './secrets.js';
+import { stackOutputs, type Outputs } from './stack.js';
 
 export async function publishConsole(
   s3: S3Client,
@@ -32,21 +23,28 @@ export async function publishConsole(
   }
 }
 
-/** Deploys a stage with the user's own AWS credentials. */
+async function deployStack(deployment: Deployment): Promise<void> {
+  const before = await latestEventId(deployment);
+  try {
+    await runServerless('deploy', deployment);
+  } catch (error) {
+    const explanation = await explainFailure(deployment, before).catch(() => undefined);
+    throw explanation ? new SetupError(explanation) : error;
+  }
+}
+
+/** Deploys a stage with the user's own AWS credentials. After a failure it is safe to run again. */
 export async function deploy(
   deployment: Deployment,
   settings: Settings,
   rotate?: Rotatable,
-): Promise<Outputs> {
+): Promise<{ outputs: Outputs; rotated: Rotatable[] }> {
   const { region } = deployment;
   checkStage(deployment);
-  await packageStage(
-    deployment,
-    settings,
-    await ensureSecrets(new SSMClient({ region }), deployment, rotate),
-  );
-  await runServerless('deploy', deployment);
+  const parameters = parametersOf(deployment);
+  await packageStage(deployment, settings, await ensureSecrets(parameters, rotate));
+  await deployStack(deployment);
   const outputs = await stackOutputs(deployment);
   await publishConsole(new S3Client({ region }), outputs);
-  return outputs;
+  return { outputs, rotated: await finishRotations(parameters) };
 }

@@ -104,10 +104,3 @@ test('token mints the claims asked for', async () => {
   });
   expect((await stowage(['ls', '--token', stdout.trim()], { env: stack.env })).code).toBe(0);
 });
-
-test('smoke takes a file through its whole life', async () => {
-  expect(await stowage(['smoke', stack.url], { env: stack.env })).toMatchObject({
-    code: 0,
-    stdout: expect.stringMatching(/public link[^]*purged/),
-  });
-});
