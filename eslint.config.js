@@ -47,7 +47,7 @@ export default defineConfig(
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ['{functions,lib,infra,client,web,bench}/**/*.{ts,tsx}'],
+    files: ['{functions,lib,infra,client,cli,web,bench}/**/*.{ts,tsx}'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -59,14 +59,14 @@ export default defineConfig(
     },
   },
   // Finding control characters is what these patterns are for.
-  { files: ['lib/inspect/*.ts'], rules: { 'no-control-regex': 'off' } },
+  { files: ['lib/content/identify/*.ts'], rules: { 'no-control-regex': 'off' } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   imports(['lib/**'], ABOVE_LIB, tableKeys, buckets),
-  imports(['lib/catalog/**'], ABOVE_LIB, buckets),
-  imports(['lib/storage/**'], ABOVE_LIB, tableKeys),
+  imports(['lib/platform/catalog/**'], ABOVE_LIB, buckets),
+  imports(['lib/platform/storage/**'], ABOVE_LIB, tableKeys),
   imports(['functions/**'], ['infra', 'client', 'web', 'bench'], tableKeys, buckets),
   imports(['infra/**'], ['client', 'web', 'bench']),
   imports(['client/*.ts'], ['functions', 'infra', 'web', 'bench'], onlyTypes, portable),
-  imports(['client/cli/**'], ['functions', 'web', 'bench']),
+  imports(['cli/**'], ['functions', 'web', 'bench']),
   imports(['web/**'], ['functions', 'infra', 'lib', 'bench'], portable),
 );

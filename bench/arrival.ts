@@ -1,12 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { PutObjectCommand } from '@aws-sdk/client-s3';
-import type { LiveFile } from '../lib/catalog/record.js';
 import { MiB } from '../lib/contract/limits.js';
 import { Problem } from '../lib/contract/problem.js';
-import { incomingKey } from '../lib/storage/keys.js';
-import { arrivalOf } from '../lib/uploads/arrival.js';
-import { startUploads } from '../lib/uploads/start.js';
+import { arrivalOf } from '../lib/features/uploads/arrival.js';
+import { startUploads } from '../lib/features/uploads/start.js';
+import { incomingKey } from '../lib/platform/storage/keys.js';
+import type { LiveFile } from '../lib/rules/file/record.js';
 import { queueEvent, type Bench } from './stack.js';
 
 const NOISE = randomBytes(MiB);

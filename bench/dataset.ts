@@ -1,11 +1,10 @@
 import { BatchWriteItemCommand, type DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { marshall } from '@aws-sdk/util-dynamodb';
 import pMap from 'p-map';
-import { tagEntries, toItem } from '../lib/catalog/files.js';
-import { newId, randomToken, spaceKey } from '../lib/catalog/ids.js';
-import { FORMAT } from '../lib/catalog/keys.js';
-import type { StoredFile } from '../lib/catalog/record.js';
-import type { Item } from '../lib/catalog/table.js';
+import { MINUTE } from '../lib/contract/limits.js';
+import { tagEntries, toItem } from '../lib/platform/catalog/files.js';
+import { FORMAT } from '../lib/platform/catalog/keys.js';
+import type { Item } from '../lib/platform/catalog/table.js';
 import {
   addCounts,
   counterKey,
@@ -13,8 +12,9 @@ import {
   isDrained,
   shardKey,
   type Counts,
-} from '../lib/catalog/tally.js';
-import { MINUTE } from '../lib/contract/limits.js';
+} from '../lib/platform/catalog/tally.js';
+import { newId, randomToken, spaceKey } from '../lib/rules/file/ids.js';
+import type { StoredFile } from '../lib/rules/file/record.js';
 
 export const FIRST_CREATED = Date.parse('2026-01-01T00:00:00Z');
 export const RARE_WORD = 'quokka';

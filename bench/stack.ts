@@ -15,12 +15,12 @@ import { httpEvent } from '../infra/local/gateway.js';
 import { readLayout, type Layout } from '../infra/local/layout.js';
 import { inPackage } from '../infra/root.js';
 import { readService } from '../infra/template.js';
-import type { Caller } from '../lib/auth/caller.js';
-import { spaceKey } from '../lib/catalog/ids.js';
-import { createTable } from '../lib/catalog/table.js';
-import type { Needs } from '../lib/services.js';
-import { parseSettings } from '../lib/settings/schema.js';
-import { bucketsOn } from '../lib/storage/storage.js';
+import type { Needs } from '../lib/features/services/services.js';
+import { createTable } from '../lib/platform/catalog/table.js';
+import { bucketsOn } from '../lib/platform/storage/storage.js';
+import type { Caller } from '../lib/rules/access/caller.js';
+import { spaceKey } from '../lib/rules/file/ids.js';
+import { parseSettings } from '../lib/rules/settings/schema.js';
 import type { Measured } from './host.js';
 
 export interface Process {

@@ -1,6 +1,6 @@
 import { CreateTableCommand } from '@aws-sdk/client-dynamodb';
-import type { Item, Table, Write } from '../lib/catalog/table.js';
 import { readResources } from '../infra/template.js';
+import type { Item, Table, Write } from '../lib/platform/catalog/table.js';
 
 type Indexes = ConstructorParameters<typeof CreateTableCommand>[0]['GlobalSecondaryIndexes'];
 const INDEXES =

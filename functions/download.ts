@@ -1,5 +1,5 @@
-import { deliveryServices } from '../lib/delivery/services.js';
-import { httpHandler } from '../lib/http/api.js';
-import { downloadRoutes } from '../lib/routes/downloads.js';
+import { httpHandler } from '../lib/api/http/api.js';
+import { downloadRoutes } from '../lib/api/routes/downloads.js';
+import { deliveryServices } from '../lib/features/services/delivery.js';
 
 export const handler = httpHandler(deliveryServices(), downloadRoutes);

@@ -1,10 +1,10 @@
 import { fileURLToPath } from 'node:url';
-import { consumer } from '../lib/aws/consumer.js';
-import { createQueue } from '../lib/aws/queue.js';
-import type { ExportOrder } from '../lib/exports/jobs.js';
-import { runExport } from '../lib/exports/run.js';
-import { coreServices } from '../lib/services.js';
-import { createStorage } from '../lib/storage/storage.js';
+import type { ExportOrder } from '../lib/features/exports/jobs.js';
+import { runExport } from '../lib/features/exports/run.js';
+import { coreServices } from '../lib/features/services/services.js';
+import { consumer } from '../lib/platform/aws/consumer.js';
+import { createQueue } from '../lib/platform/aws/queue.js';
+import { createStorage } from '../lib/platform/storage/storage.js';
 
 const services = {
   ...coreServices(),

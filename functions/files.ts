@@ -1,11 +1,11 @@
 import { readFile } from 'node:fs/promises';
-import { createQueue } from '../lib/aws/queue.js';
-import { deliveryServices } from '../lib/delivery/services.js';
-import { httpHandler } from '../lib/http/api.js';
-import { aboutRoutes } from '../lib/routes/about.js';
-import { exportRoutes } from '../lib/routes/exports.js';
-import { fileRoutes } from '../lib/routes/files.js';
-import { listingRoutes } from '../lib/routes/listing.js';
+import { httpHandler } from '../lib/api/http/api.js';
+import { aboutRoutes } from '../lib/api/routes/about.js';
+import { exportRoutes } from '../lib/api/routes/exports.js';
+import { fileRoutes } from '../lib/api/routes/files.js';
+import { listingRoutes } from '../lib/api/routes/listing.js';
+import { deliveryServices } from '../lib/features/services/delivery.js';
+import { createQueue } from '../lib/platform/aws/queue.js';
 
 export const handler = httpHandler(
   {

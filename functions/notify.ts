@@ -1,12 +1,12 @@
 import { CloudFrontClient } from '@aws-sdk/client-cloudfront';
 import { EventBridgeClient } from '@aws-sdk/client-eventbridge';
-import { batchConsumer, consumer, type Consumer } from '../lib/aws/consumer.js';
-import { clientOptions, readSettings, variable } from '../lib/aws/environment.js';
-import { comesFrom, createQueue } from '../lib/aws/queue.js';
-import { createSecrets } from '../lib/aws/secrets.js';
-import { invalidate, type Invalidation } from '../lib/events/invalidate.js';
-import type { Notice } from '../lib/events/notice.js';
-import { notify } from '../lib/events/notify.js';
+import { invalidate, type Invalidation } from '../lib/features/events/invalidate.js';
+import type { Notice } from '../lib/features/events/notice.js';
+import { notify } from '../lib/features/events/notify.js';
+import { batchConsumer, consumer, type Consumer } from '../lib/platform/aws/consumer.js';
+import { clientOptions, readSettings, variable } from '../lib/platform/aws/environment.js';
+import { comesFrom, createQueue } from '../lib/platform/aws/queue.js';
+import { createSecrets } from '../lib/platform/aws/secrets.js';
 
 const notices = createQueue<Notice>('STOWAGE_NOTICES_QUEUE');
 const notifier = {

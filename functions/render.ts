@@ -1,6 +1,6 @@
-import { deliveryServices } from '../lib/delivery/services.js';
-import { httpHandler } from '../lib/http/api.js';
-import { answerCdnMiss, relayRoutes } from '../lib/routes/relay.js';
+import { httpHandler } from '../lib/api/http/api.js';
+import { answerCdnMiss, relayRoutes } from '../lib/api/routes/relay.js';
+import { deliveryServices } from '../lib/features/services/delivery.js';
 
 const services = deliveryServices();
 

@@ -1,8 +1,8 @@
-import { lambdaHandler } from '../lib/aws/handler.js';
-import { createQueue } from '../lib/aws/queue.js';
-import { coreServices } from '../lib/services.js';
-import { createStorage } from '../lib/storage/storage.js';
-import { sweep } from '../lib/upkeep/sweep.js';
+import { coreServices } from '../lib/features/services/services.js';
+import { sweep } from '../lib/features/upkeep/sweep.js';
+import { lambdaHandler } from '../lib/platform/aws/handler.js';
+import { createQueue } from '../lib/platform/aws/queue.js';
+import { createStorage } from '../lib/platform/storage/storage.js';
 
 const services = {
   ...coreServices(),

@@ -1,7 +1,7 @@
-import { createQueue } from '../lib/aws/queue.js';
-import { deliveryServices } from '../lib/delivery/services.js';
-import { httpHandler } from '../lib/http/api.js';
-import { uploadRoutes } from '../lib/routes/uploads.js';
+import { httpHandler } from '../lib/api/http/api.js';
+import { uploadRoutes } from '../lib/api/routes/uploads.js';
+import { deliveryServices } from '../lib/features/services/delivery.js';
+import { createQueue } from '../lib/platform/aws/queue.js';
 
 export const handler = httpHandler(
   { ...deliveryServices(), notices: createQueue('STOWAGE_NOTICES_QUEUE') },

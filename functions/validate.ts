@@ -1,9 +1,9 @@
-import { consumer } from '../lib/aws/consumer.js';
-import { createQueue } from '../lib/aws/queue.js';
-import { coreServices } from '../lib/services.js';
-import { createStorage } from '../lib/storage/storage.js';
-import { uploadsIn, type Arrival } from '../lib/uploads/arrival.js';
-import { validate } from '../lib/uploads/validate.js';
+import { coreServices } from '../lib/features/services/services.js';
+import { uploadsIn, type Arrival } from '../lib/features/uploads/arrival.js';
+import { validate } from '../lib/features/uploads/validate.js';
+import { consumer } from '../lib/platform/aws/consumer.js';
+import { createQueue } from '../lib/platform/aws/queue.js';
+import { createStorage } from '../lib/platform/storage/storage.js';
 
 const services = {
   ...coreServices(),

@@ -1,4 +1,4 @@
-import type { Settings } from '../lib/settings/settings.js';
+import type { Settings } from '../lib/rules/settings/settings.js';
 
 /** How many calls each queue may run at once, on an account with room for them. */
 const MOST_WORKERS = {

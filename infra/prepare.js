@@ -50,6 +50,7 @@ const sources = [
   'lib',
   'infra',
   'client',
+  'cli',
   'web',
   'serverless.yml',
   'package.json',

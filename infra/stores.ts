@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { DynamoDBClient, ListTablesCommand } from '@aws-sdk/client-dynamodb';
 import { S3Client } from '@aws-sdk/client-s3';
-import { createTable } from '../lib/catalog/table.js';
-import type { Settings } from '../lib/settings/settings.js';
-import { bucketsOn, s3Options } from '../lib/storage/storage.js';
-import type { Checking } from '../lib/upkeep/check.js';
+import type { Checking } from '../lib/features/upkeep/check.js';
+import { createTable } from '../lib/platform/catalog/table.js';
+import { bucketsOn, s3Options } from '../lib/platform/storage/storage.js';
+import type { Settings } from '../lib/rules/settings/settings.js';
 import type { Deployment } from './deploy/package.js';
 import { stackOutputs } from './deploy/stack.js';
 import { localClients } from './local/clients.js';

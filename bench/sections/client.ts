@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
-import { presignPut } from '../../lib/storage/presign.js';
+import { presignPut } from '../../lib/platform/storage/presign.js';
 import { against, inTurns, median, table, timed } from '../report.js';
 import type { Bench } from '../stack.js';
 

@@ -1,7 +1,7 @@
-import { findJob } from '../../lib/catalog/exports.js';
 import type { ExportRequest } from '../../lib/contract/export.js';
-import { startExport } from '../../lib/exports/jobs.js';
-import { erase } from '../../lib/storage/bucket.js';
+import { startExport } from '../../lib/features/exports/jobs.js';
+import { findJob } from '../../lib/platform/catalog/exports.js';
+import { erase } from '../../lib/platform/storage/bucket.js';
 import { arrive } from '../arrival.js';
 import { loadSpace } from '../dataset.js';
 import { against, figure, inTurns, table } from '../report.js';

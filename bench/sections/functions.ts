@@ -1,6 +1,6 @@
 import sharp from 'sharp';
 import { httpEvent } from '../../infra/local/gateway.js';
-import { spaceKey } from '../../lib/catalog/ids.js';
+import { spaceKey } from '../../lib/rules/file/ids.js';
 import { against, inTurns, table } from '../report.js';
 import type { Bench } from '../stack.js';
 

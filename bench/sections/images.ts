@@ -1,7 +1,7 @@
 import decode from 'heic-decode';
 import sharp from 'sharp';
 import { httpEvent } from '../../infra/local/gateway.js';
-import { read } from '../../lib/storage/bucket.js';
+import { read } from '../../lib/platform/storage/bucket.js';
 import { arrive } from '../arrival.js';
 import { loadSpace } from '../dataset.js';
 import { asHeic, photo, psnr } from '../photo.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MiB } from '../../lib/contract/limits.js';
-import { remove } from '../../lib/storage/bucket.js';
+import { remove } from '../../lib/platform/storage/bucket.js';
 import { arrive } from '../arrival.js';
 import { against, median, table } from '../report.js';
 import type { Bench } from '../stack.js';

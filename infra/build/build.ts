@@ -2,7 +2,7 @@ import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { build } from 'esbuild';
-import { openApiDocument } from '../../lib/routes/openapi.js';
+import { openApiDocument } from '../../lib/api/routes/openapi.js';
 import { inPackage, packageVersion } from '../root.js';
 import { readService } from '../template.js';
 import { buildFunction } from './functions.js';
@@ -26,7 +26,7 @@ await Promise.all([
   }),
   build({
     entryPoints: entries({
-      cli: 'client/cli/main.ts',
+      cli: 'cli/main.ts',
       server: 'client/server.ts',
       'server-thread': 'infra/local/server-thread.ts',
       'function-thread': 'infra/local/lambda/function-thread.ts',

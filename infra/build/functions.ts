@@ -28,7 +28,7 @@ export const functionBuild = (entry: string, outdir: string, name: string): Buil
   external: ['sharp'],
   absWorkingDir: inPackage(),
   alias: {
-    'buffer-crc32': inPackage('lib/exports/crc32.ts'),
+    'buffer-crc32': inPackage('lib/features/exports/crc32.ts'),
     // s3-presigned-post asks for one exact version, and would bring a second copy.
     '@aws-sdk/client-s3': '@aws-sdk/client-s3',
   },

@@ -2,7 +2,7 @@ import { createWriteStream, existsSync, readdirSync, readFileSync, statSync } fr
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
-import type { Settings } from '../../lib/settings/settings.js';
+import type { Settings } from '../../lib/rules/settings/settings.js';
 import { chunkFolder, inPackage } from '../root.js';
 import { readService } from '../template.js';
 import { sharpForLambda } from './sharp.js';

@@ -1,7 +1,7 @@
 import { S3Client } from '@aws-sdk/client-s3';
-import type { Settings } from '../../lib/settings/settings.js';
-import { put } from '../../lib/storage/bucket.js';
-import { bucketsOn } from '../../lib/storage/storage.js';
+import { put } from '../../lib/platform/storage/bucket.js';
+import { bucketsOn } from '../../lib/platform/storage/storage.js';
+import type { Settings } from '../../lib/rules/settings/settings.js';
 import { consoleFiles } from '../console-files.js';
 import { SetupError } from '../root.js';
 import { explainFailure, latestEventId } from './failure.js';

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join, resolve } from 'node:path';
-import type { Settings } from '../../lib/settings/settings.js';
+import type { Settings } from '../../lib/rules/settings/settings.js';
 import { workerCaps } from '../concurrency.js';
 import { inPackage, SetupError } from '../root.js';
 import { writeArtifacts } from './artifacts.js';

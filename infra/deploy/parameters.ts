@@ -1,5 +1,5 @@
 import { GetParameterCommand, PutParameterCommand, SSMClient } from '@aws-sdk/client-ssm';
-import { isAwsError } from '../../lib/aws/environment.js';
+import { isAwsError } from '../../lib/platform/aws/environment.js';
 import { parameterPath, type Deployment } from './package.js';
 
 /** A stage's SSM parameters, by their last name. */

@@ -1,6 +1,6 @@
 import { createPublicKey } from 'node:crypto';
-import { digest } from '../../lib/catalog/ids.js';
-import type { Cdn } from '../../lib/delivery/cdn.js';
+import type { Cdn } from '../../lib/platform/links/cdn.js';
+import { digest } from '../../lib/rules/file/ids.js';
 import { newCdnKey, newSecret, newWebhookSecret } from '../secrets.js';
 import type { Parameters } from './parameters.js';
 

@@ -1,6 +1,6 @@
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { S3Client } from '@aws-sdk/client-s3';
-import { bucketsOn, s3Options, type Storage } from '../../lib/storage/storage.js';
+import { bucketsOn, s3Options, type Storage } from '../../lib/platform/storage/storage.js';
 import { REGION, type Layout } from './layout.js';
 
 export const OPERATOR = 'operator';

@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { problemResponse, type HttpEvent, type HttpResult } from '../../lib/api/http/middleware.js';
 import { MiB } from '../../lib/contract/limits.js';
 import { Problem } from '../../lib/contract/problem.js';
-import { problemResponse, type HttpEvent, type HttpResult } from '../../lib/http/middleware.js';
 import { readBody, type Listener } from './http.js';
 import type { Invoke } from './lambda/host.js';
 

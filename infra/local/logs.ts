@@ -1,6 +1,6 @@
 import { openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { lazy } from '../../lib/aws/environment.js';
+import { lazy } from '../../lib/platform/aws/environment.js';
 import type { Layout } from './layout.js';
 
 export function logTo(layout: Layout, name: string): (text: string) => void {

@@ -12,9 +12,9 @@ import {
   PutBucketCorsCommand,
   PutBucketVersioningCommand,
 } from '@aws-sdk/client-s3';
-import { isAwsError } from '../../lib/aws/environment.js';
-import { everyObject, unlessMissing, type Bucket } from '../../lib/storage/bucket.js';
-import type { Storage } from '../../lib/storage/storage.js';
+import { isAwsError } from '../../lib/platform/aws/environment.js';
+import { everyObject, unlessMissing, type Bucket } from '../../lib/platform/storage/bucket.js';
+import type { Storage } from '../../lib/platform/storage/storage.js';
 import { inPackage, SetupError } from '../root.js';
 import { readResources } from '../template.js';
 import { corsRules } from './s3/cors.js';

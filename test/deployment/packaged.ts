@@ -2,7 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll } from '@jest/globals';
 import { packageStage } from '../../infra/deploy/package.js';
-import { parseSettings } from '../../lib/settings/schema.js';
+import { parseSettings } from '../../lib/rules/settings/schema.js';
 import { scratchFolder, stowage } from '../support/stack.js';
 
 export const STAGE = 'local';

@@ -5,7 +5,7 @@ import { parse } from 'csv-parse/sync';
 import ExcelJS from 'exceljs';
 import { extractText } from 'unpdf';
 import { localClients } from '../../infra/local/clients.js';
-import { erase } from '../../lib/storage/bucket.js';
+import { erase } from '../../lib/platform/storage/bucket.js';
 import { unzip } from '../support/documents.js';
 import { quadrants } from '../support/images.js';
 import { request } from '../support/space.js';

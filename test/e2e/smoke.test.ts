@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { localClients } from '../../infra/local/clients.js';
-import { everyObject } from '../../lib/storage/bucket.js';
+import { everyObject } from '../../lib/platform/storage/bucket.js';
 import { awsError, useAwsEndpoint } from '../support/aws-account.js';
 import { SECRET, stowage, useStack } from '../support/stack.js';
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { localClients } from '../../infra/local/clients.js';
-import { spaceKey } from '../../lib/catalog/ids.js';
-import { arrivalOf } from '../../lib/uploads/arrival.js';
+import { arrivalOf } from '../../lib/features/uploads/arrival.js';
+import { spaceKey } from '../../lib/rules/file/ids.js';
 import { HTML, PDF } from '../support/documents.js';
 import { quadrants } from '../support/images.js';
 import { put, request, sign } from '../support/space.js';

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { describe, expect, test } from '@jest/globals';
 import { localClients } from '../../infra/local/clients.js';
-import { put as putObject, read } from '../../lib/storage/bucket.js';
-import { copy } from '../../lib/storage/copy.js';
+import { put as putObject, read } from '../../lib/platform/storage/bucket.js';
+import { copy } from '../../lib/platform/storage/copy.js';
 import { HTML, PDF } from '../support/documents.js';
 import { put, request } from '../support/space.js';
 import { useStack } from '../support/stack.js';

@@ -1,20 +1,25 @@
 import { expect, test } from '@jest/globals';
-import { findJob } from '../../lib/catalog/exports.js';
-import { findRecord } from '../../lib/catalog/files.js';
-import { editFile } from '../../lib/changes/edit.js';
-import { purgeFile, restoreFile, trashFile } from '../../lib/changes/removal.js';
-import { startExport } from '../../lib/exports/jobs.js';
-import { runExport } from '../../lib/exports/run.js';
-import { renditionLeaf, variantsOf } from '../../lib/images/rendition.js';
-import { ensureRendition } from '../../lib/images/store.js';
-import { parseQuery } from '../../lib/query/query.js';
-import { choosePlan, newReader } from '../../lib/listing/reader.js';
-import { walk } from '../../lib/listing/walk.js';
-import { list, put, read } from '../../lib/storage/bucket.js';
-import { exportKey, incomingKey, originalKey, publicPrefix } from '../../lib/storage/keys.js';
-import { check } from '../../lib/upkeep/check.js';
-import { startUploads } from '../../lib/uploads/start.js';
-import { validate } from '../../lib/uploads/validate.js';
+import { editFile } from '../../lib/features/changes/edit.js';
+import { purgeFile, restoreFile, trashFile } from '../../lib/features/changes/removal.js';
+import { startExport } from '../../lib/features/exports/jobs.js';
+import { runExport } from '../../lib/features/exports/run.js';
+import { choosePlan, newReader } from '../../lib/features/listing/reader.js';
+import { walk } from '../../lib/features/listing/walk.js';
+import { renditionLeaf, variantsOf } from '../../lib/features/renditions/rendition.js';
+import { ensureRendition } from '../../lib/features/renditions/store.js';
+import { check } from '../../lib/features/upkeep/check.js';
+import { startUploads } from '../../lib/features/uploads/start.js';
+import { validate } from '../../lib/features/uploads/validate.js';
+import { findJob } from '../../lib/platform/catalog/exports.js';
+import { findRecord } from '../../lib/platform/catalog/files.js';
+import { list, put, read } from '../../lib/platform/storage/bucket.js';
+import {
+  exportKey,
+  incomingKey,
+  originalKey,
+  publicPrefix,
+} from '../../lib/platform/storage/keys.js';
+import { parseQuery } from '../../lib/rules/filter/query.js';
 import { unzip } from '../support/documents.js';
 import { bmp, quadrants } from '../support/images.js';
 import { useWorld } from './use-world.js';

@@ -1,5 +1,5 @@
 import { localClients } from '../../infra/local/clients.js';
-import { everyObject } from '../../lib/storage/bucket.js';
+import { everyObject } from '../../lib/platform/storage/bucket.js';
 
 /** The keys in a stack's two buckets that belong to one file. */
 export async function objectsOf(stack, { id }) {

@@ -12,17 +12,17 @@ import { GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
 import { beforeEach, expect, jest, test } from '@jest/globals';
 import { mockClient } from 'aws-sdk-client-mock';
 import { publishConsole } from '../../infra/deploy/deploy.js';
-import { consumer } from '../../lib/aws/consumer.js';
-import { createSecrets } from '../../lib/aws/secrets.js';
-import { commit } from '../../lib/catalog/commit.js';
-import { newId } from '../../lib/catalog/ids.js';
-import { allItems, createTable, partition } from '../../lib/catalog/table.js';
-import { notify } from '../../lib/events/notify.js';
-import { erase } from '../../lib/storage/bucket.js';
-import { copy } from '../../lib/storage/copy.js';
-import { listParts } from '../../lib/storage/multipart.js';
-import { bucketsOn } from '../../lib/storage/storage.js';
-import { uploadsIn } from '../../lib/uploads/arrival.js';
+import { commit } from '../../lib/features/changes/commit.js';
+import { notify } from '../../lib/features/events/notify.js';
+import { uploadsIn } from '../../lib/features/uploads/arrival.js';
+import { consumer } from '../../lib/platform/aws/consumer.js';
+import { createSecrets } from '../../lib/platform/aws/secrets.js';
+import { allItems, createTable, partition } from '../../lib/platform/catalog/table.js';
+import { erase } from '../../lib/platform/storage/bucket.js';
+import { copy } from '../../lib/platform/storage/copy.js';
+import { listParts } from '../../lib/platform/storage/multipart.js';
+import { bucketsOn } from '../../lib/platform/storage/storage.js';
+import { newId } from '../../lib/rules/file/ids.js';
 
 // What AWS does and no emulator will.
 

@@ -1,12 +1,12 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { Problem } from '../../lib/contract/problem.js';
-import { parseDate } from '../../lib/query/date.js';
-import { evaluate } from '../../lib/query/evaluate.js';
-import { parseFilter } from '../../lib/query/parse.js';
-import { plan, PROJECTED } from '../../lib/query/plan.js';
-import { parseQuery } from '../../lib/query/query.js';
 import { readResources } from '../../infra/template.js';
+import { Problem } from '../../lib/contract/problem.js';
+import { plan, PROJECTED } from '../../lib/platform/catalog/planning/plan.js';
+import { parseDate } from '../../lib/rules/filter/date.js';
+import { evaluate } from '../../lib/rules/filter/evaluate.js';
+import { parseFilter } from '../../lib/rules/filter/parse.js';
+import { parseQuery } from '../../lib/rules/filter/query.js';
 
 const holds = (text, file) => evaluate(parseFilter(text), { meta: {}, tags: [], ...file });
 const planOf = (query, counts = {}, probed = Infinity) =>

@@ -1,11 +1,11 @@
 import { expect, test } from '@jest/globals';
-import { fromItem, tagEntries, toItem } from '../../lib/catalog/files.js';
-import { spaceKey } from '../../lib/catalog/ids.js';
-import { FORMAT } from '../../lib/catalog/keys.js';
-import { describe } from '../../lib/catalog/record.js';
-import { counterKey, countsOf } from '../../lib/catalog/tally.js';
-import { renditionLeaf } from '../../lib/images/rendition.js';
-import { checkedKeys } from '../../lib/storage/keys.js';
+import { renditionLeaf } from '../../lib/features/renditions/rendition.js';
+import { fromItem, tagEntries, toItem } from '../../lib/platform/catalog/files.js';
+import { FORMAT } from '../../lib/platform/catalog/keys.js';
+import { counterKey, countsOf } from '../../lib/platform/catalog/tally.js';
+import { checkedKeys } from '../../lib/platform/storage/keys.js';
+import { spaceKey } from '../../lib/rules/file/ids.js';
+import { describe } from '../../lib/rules/file/record.js';
 
 // Stored data and public links depend on every value here. If this fails, the format has changed:
 // keep the old one readable, and add the new one beside it.

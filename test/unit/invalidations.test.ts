@@ -4,10 +4,10 @@ import { mockClient } from 'aws-sdk-client-mock';
 import fc from 'fast-check';
 import { readBehaviors } from '../../infra/local/cdn/behaviors.js';
 import { lifetimeOf } from '../../infra/local/cdn/cache.js';
-import { batchConsumer } from '../../lib/aws/consumer.js';
-import { newId } from '../../lib/catalog/ids.js';
-import { cover } from '../../lib/events/cover.js';
-import { invalidate } from '../../lib/events/invalidate.js';
+import { cover } from '../../lib/features/events/cover.js';
+import { invalidate } from '../../lib/features/events/invalidate.js';
+import { batchConsumer } from '../../lib/platform/aws/consumer.js';
+import { newId } from '../../lib/rules/file/ids.js';
 
 const cloudFront = mockClient(CloudFrontClient);
 jest.spyOn(process.stdout, 'write').mockReturnValue(true);

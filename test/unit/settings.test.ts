@@ -2,8 +2,8 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, expect, test } from '@jest/globals';
 import iconv from 'iconv-lite';
-import { loadSettings } from '../../lib/settings/load.js';
-import { parseSettings } from '../../lib/settings/schema.js';
+import { loadSettings } from '../../infra/settings-file.js';
+import { parseSettings } from '../../lib/rules/settings/schema.js';
 import { scratchFolder } from '../support/stack.js';
 
 const folder = scratchFolder();

@@ -4,8 +4,8 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { isValidSignedUrl } from '../../infra/local/cdn/signed-url.js';
 import { newCdnKey } from '../../infra/secrets.js';
-import { createCdnLinks } from '../../lib/delivery/cdn-links.js';
-import { createSigner } from '../../lib/delivery/ecdsa.js';
+import { createCdnLinks } from '../../lib/platform/links/cdn-links.js';
+import { createSigner } from '../../lib/platform/links/ecdsa.js';
 
 test('signatures match the P-256 and SHA-256 vectors of RFC 6979, A.2.5', () => {
   const curve = createECDH('prime256v1');

@@ -4,12 +4,12 @@ import { expect, test } from '@jest/globals';
 import { parse } from 'content-disposition';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { contentDisposition } from '../../lib/delivery/headers.js';
-import { createEntryNamer } from '../../lib/exports/entry-names.js';
-import { guessCodePage } from '../../lib/inspect/codepage.js';
-import { identify } from '../../lib/inspect/identify.js';
-import { scan } from '../../lib/inspect/scan.js';
-import { createSource } from '../../lib/inspect/source.js';
+import { guessCodePage } from '../../lib/content/identify/codepage.js';
+import { identify } from '../../lib/content/identify/identify.js';
+import { scan } from '../../lib/content/identify/scan.js';
+import { createSource } from '../../lib/content/kind/source.js';
+import { createEntryNamer } from '../../lib/features/exports/entry-names.js';
+import { contentDisposition } from '../../lib/platform/storage/headers.js';
 import { compound, zip } from '../support/documents.js';
 
 const seeded = { seed: 1, numRuns: 500 };

@@ -1,6 +1,6 @@
 import { GetCallerIdentityCommand, STSClient } from '@aws-sdk/client-sts';
-import { clientOptions, isAwsError } from '../../../lib/aws/environment.js';
-import type { Settings } from '../../../lib/settings/settings.js';
+import { clientOptions, isAwsError } from '../../../lib/platform/aws/environment.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { messageOf, ok, problem, type Finding } from './finding.js';
 
 /** Every account has this region switched on. */

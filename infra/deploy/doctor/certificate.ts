@@ -1,5 +1,5 @@
 import { ACMClient, DescribeCertificateCommand } from '@aws-sdk/client-acm';
-import { isAwsError } from '../../../lib/aws/environment.js';
+import { isAwsError } from '../../../lib/platform/aws/environment.js';
 import { ok, problem, type Verdict } from './finding.js';
 
 /** A wildcard stands for exactly one label. */

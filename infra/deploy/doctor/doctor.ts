@@ -1,6 +1,6 @@
 import { LambdaClient } from '@aws-sdk/client-lambda';
-import { lazy } from '../../../lib/aws/environment.js';
-import type { Settings } from '../../../lib/settings/settings.js';
+import { lazy } from '../../../lib/platform/aws/environment.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { checkStage, type Deployment } from '../package.js';
 import { checkAccess } from './access.js';
 import { checkCertificate } from './certificate.js';

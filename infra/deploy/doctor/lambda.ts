@@ -4,8 +4,8 @@ import {
   paginateListFunctions,
   type LambdaClient,
 } from '@aws-sdk/client-lambda';
-import { isAwsError } from '../../../lib/aws/environment.js';
-import type { Settings } from '../../../lib/settings/settings.js';
+import { isAwsError } from '../../../lib/platform/aws/environment.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { USUAL_CONCURRENCY, workerCaps } from '../../concurrency.js';
 import { readService } from '../../template.js';
 import type { Deployment } from '../package.js';

@@ -1,5 +1,5 @@
 import { HeadBucketCommand, S3Client } from '@aws-sdk/client-s3';
-import { unlessMissing } from '../../../lib/storage/bucket.js';
+import { unlessMissing } from '../../../lib/platform/storage/bucket.js';
 import type { Deployment } from '../package.js';
 import { findStack, outputsOf, stackName } from '../stack.js';
 import { ok, problem, type Verdict } from './finding.js';

@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import { GetObjectCommand, S3ServiceException } from '@aws-sdk/client-s3';
-import type { HttpResult } from '../../../lib/http/middleware.js';
-import { readAll, type Bucket } from '../../../lib/storage/bucket.js';
+import type { HttpResult } from '../../../lib/api/http/middleware.js';
+import { readAll, type Bucket } from '../../../lib/platform/storage/bucket.js';
 import { httpEvent } from '../gateway.js';
 import { Throttled, type Invoke } from '../lambda/host.js';
 import { LARGEST_CACHED, type Stored } from './cache.js';

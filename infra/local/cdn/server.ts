@@ -1,7 +1,7 @@
 import type { KeyObject } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { pipeline } from 'node:stream/promises';
-import type { Bucket } from '../../../lib/storage/bucket.js';
+import type { Bucket } from '../../../lib/platform/storage/bucket.js';
 import { splitUrl } from '../gateway.js';
 import { byteRange, type Listener } from '../http.js';
 import type { Invoke } from '../lambda/host.js';

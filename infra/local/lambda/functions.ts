@@ -1,4 +1,4 @@
-import type { Settings } from '../../../lib/settings/settings.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { readService, type FunctionDefinition } from '../../template.js';
 import { environmentOf } from '../environment.js';
 import type { Layout } from '../layout.js';

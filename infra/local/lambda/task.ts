@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Settings } from '../../../lib/settings/settings.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { settingsFile } from '../../deploy/artifacts.js';
 import type { Packaged } from '../layout.js';
 import type { Task } from './runtime-instance.js';

@@ -1,5 +1,5 @@
 import type { SQSBatchResponse } from 'aws-lambda';
-import type { Settings } from '../../../lib/settings/settings.js';
+import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { workerCaps } from '../../concurrency.js';
 import { readResources, type QueueEvent } from '../../template.js';
 import type { Invoke } from '../lambda/host.js';

@@ -16,7 +16,7 @@ import { copyFile, rm } from 'node:fs/promises';
 import { IncomingMessage } from 'node:http';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
-import { readAll } from '../../../lib/storage/bucket.js';
+import { readAll } from '../../../lib/platform/storage/bucket.js';
 import { byteRange } from '../http.js';
 import { isMissing, S3Error, type Metadata, type Middleware, type Store } from './s3rver.js';
 

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { Readable } from 'node:stream';
 import busboy from 'busboy';
-import { sameSeal } from '../../../lib/auth/seal.js';
+import { sameSeal } from '../../../lib/platform/auth/seal.js';
 import { S3Error, type Context, type Middleware } from './s3rver.js';
 
 type Fields = Map<string, string>;

@@ -1,0 +1,113 @@
+import { createHash } from 'node:crypto';
+import { createWriteStream, existsSync, statSync } from 'node:fs';
+import { rename, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { Argument, type Command } from 'commander';
+import type { ExportFormat } from '../client/index.js';
+import { formatBytes } from '../lib/contract/bytes.js';
+import {
+  connect,
+  findFile,
+  queryOf,
+  withConnection,
+  withQuery,
+  type Connection,
+  type QueryFlags,
+} from './connection.js';
+import { commaList, EXIT, Failure, progressBar, report, warn } from './terminal.js';
+
+interface SaveFlags extends Connection {
+  output?: string;
+  force?: boolean;
+}
+
+const withOutput = (command: Command): Command =>
+  command
+    .option('-o, --output <path>', 'a file, a folder, or - for standard output')
+    .option('--force', 'replace a file that is there');
+
+function destination({ output = '.', force }: SaveFlags, name: string): string {
+  // Windows would read `a:b` as a stream of the file `a`.
+  const safe = process.platform === 'win32' ? name.replace(/[<>:"|?*]/g, '_') : name;
+  const path = existsSync(output) && statSync(output).isDirectory() ? join(output, safe) : output;
+  if (path !== '-' && !force && existsSync(path))
+    throw new Failure(`"${path}" exists. Pass --force to replace it.`);
+  return path;
+}
+
+/** A file appears under its name only once it is whole. */
+async function save(
+  response: Response,
+  path: string,
+  expected: { size?: number; sha256?: string },
+): Promise<void> {
+  if (!response.ok || !response.body)
+    throw new Failure(`The download failed with ${response.status}.`);
+  const [bar, hash] = [progressBar(), createHash('sha256')];
+  async function* counted(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    let done = 0;
+    for await (const chunk of chunks) {
+      hash.update(chunk);
+      bar.show((done += chunk.length), expected.size, formatBytes(done));
+      yield chunk;
+    }
+    if (expected.sha256 && hash.digest('hex') !== expected.sha256)
+      throw new Failure('The download does not match its SHA-256.');
+  }
+  if (path === '-')
+    return pipeline(counted(response.body), process.stdout, { end: false }).finally(() =>
+      bar.clear(),
+    );
+  const partial = join(path, `../.stowage-${process.pid}.part`);
+  try {
+    await pipeline(counted(response.body), createWriteStream(partial));
+    await rename(partial, path);
+  } finally {
+    bar.clear();
+    await rm(partial, { force: true });
+  }
+}
+
+export function downloadCommands(program: Command): void {
+  withOutput(withConnection(program.command('get')))
+    .description('download a file')
+    .argument('<file>', 'an id, or folder/name')
+    .action(async (reference: string, flags: SaveFlags) => {
+      const stowage = connect(flags);
+      const file = await findFile(stowage, reference);
+      const path = destination(flags, file.name);
+      await save(await stowage.download(file.id), path, file);
+      if (path !== '-') report(flags.json, { path, file }, path);
+    });
+
+  withOutput(withQuery(withConnection(program.command('export'))))
+    .description('export a query, and download the result')
+    .addArgument(new Argument('<format>', 'what to make').choices(['csv', 'xlsx', 'pdf', 'zip']))
+    .option('--columns <fields>', 'such as name,size,meta.rating', commaList)
+    .option('--ids <ids>', 'only these files', commaList)
+    .action(
+      async (
+        format: ExportFormat,
+        flags: SaveFlags & QueryFlags & { columns?: string[]; ids?: string[] },
+      ) => {
+        const bar = progressBar();
+        const request = { format, ...queryOf(flags), columns: flags.columns, ids: flags.ids };
+        const result = await connect(flags)
+          .export(request, {
+            onProgress: ({ progress }) =>
+              bar.show(progress.done, progress.total, `${progress.done} files`),
+          })
+          .finally(() => bar.clear());
+        if (!result.url)
+          throw new Failure(
+            result.error?.detail ?? 'The export failed.',
+            result.error?.code === 'unavailable' ? EXIT.failed : EXIT.refused,
+          );
+        const path = destination(flags, result.name);
+        await save(await fetch(result.url), path, result);
+        if (result.skipped) warn(`Skipped, as they are gone: ${result.skipped.join(', ')}`);
+        if (path !== '-') report(flags.json, { path, export: result }, path);
+      },
+    );
+}

@@ -1,0 +1,96 @@
+import type { Command } from 'commander';
+import { filter, type StowageFile, type View } from '../client/index.js';
+import { formatBytes } from '../lib/contract/bytes.js';
+import {
+  connect,
+  findFile,
+  pathOf,
+  queryOf,
+  withConnection,
+  withQuery,
+  type Connection,
+  type QueryFlags,
+} from './connection.js';
+import { exitCodeOf, report, say, warn, wholeNumber } from './terminal.js';
+
+const row = (file: StowageFile): string =>
+  [
+    file.id,
+    file.createdAt.slice(0, 16).replace('T', ' '),
+    formatBytes(file.size).padStart(10),
+    pathOf(file),
+    file.error?.detail ?? '',
+  ]
+    .join('  ')
+    .trimEnd();
+
+async function list(
+  folder: string | undefined,
+  flags: Connection & QueryFlags & { limit?: number },
+): Promise<void> {
+  const inFolder =
+    folder === undefined ? undefined : filter`folder = ${folder.replace(/^\/+|\/+$/g, '')}`.text;
+  const { limit = Infinity } = flags;
+  const query = { ...queryOf(flags), limit: Math.min(limit, 200) };
+  if (inFolder) query.filter = flags.filter ? `(${flags.filter}) and ${inFolder}` : inFolder;
+  const files: StowageFile[] = [];
+  let count = 0;
+  for await (const file of connect(flags).list(query)) {
+    if (flags.json) files.push(file);
+    else say(row(file));
+    if (++count === limit) break;
+  }
+  report(flags.json, files, '');
+}
+
+/** Goes on after a file that fails, and ends with that failure's exit code. */
+async function forEach(
+  references: string[],
+  flags: Connection,
+  action: 'trash' | 'purge' | 'restore',
+  views: View[],
+): Promise<void> {
+  const stowage = connect(flags);
+  const results: object[] = [];
+  for (const reference of references) {
+    try {
+      const file = await findFile(stowage, reference, views);
+      await stowage[action](file.id);
+      results.push({ file: reference, id: file.id, ok: true });
+      if (!flags.json)
+        say(
+          `${{ trash: 'Trashed', purge: 'Purged', restore: 'Restored' }[action]} ${pathOf(file)}`,
+        );
+    } catch (error) {
+      results.push({ file: reference, ok: false, error: (error as Error).message });
+      warn(`${reference}: ${(error as Error).message}`);
+      process.exitCode = exitCodeOf(error);
+    }
+  }
+  report(flags.json, results, '');
+}
+
+export function fileCommands(program: Command): void {
+  withQuery(withConnection(program.command('ls')))
+    .description('list files, newest first')
+    .argument('[folder]', 'only the files directly in this folder')
+    .option('-n, --limit <n>', 'at most this many', wholeNumber)
+    .action(list);
+
+  withConnection(program.command('rm'))
+    .description('move files to the trash')
+    .argument('<files...>', 'ids, or folder/name')
+    .option('--purge', 'remove them for good')
+    .action((references: string[], flags: Connection & { purge?: boolean }) =>
+      flags.purge
+        ? forEach(references, flags, 'purge', ['ready', 'trash'])
+        : forEach(references, flags, 'trash', ['ready']),
+    );
+
+  withConnection(program.command('restore'))
+    .description('bring files back from the trash')
+    .argument('<files...>', 'ids, or folder/name')
+    .action((references: string[], flags: Connection) =>
+      forEach(references, flags, 'restore', ['trash']),
+    );
+}

@@ -1,0 +1,199 @@
+import { isDeepStrictEqual } from 'node:util';
+import * as z from 'zod/mini';
+import { formatBytes } from '../../contract/bytes.js';
+import { limits } from '../../contract/limits.js';
+import {
+  dispositionSchema,
+  linkRequestSchema,
+  linkSchema,
+  quality,
+  renditionSchema,
+  side,
+} from '../../contract/link.js';
+import { fileNotFound, Problem, quote } from '../../contract/problem.js';
+import { downloadLink, signedLink } from '../../features/delivery/present.js';
+import { fileAtPath } from '../../features/listing/lookup.js';
+import {
+  resolveRendition,
+  variantRequests,
+  type Rendition,
+} from '../../features/renditions/rendition.js';
+import type { Needs } from '../../features/services/services.js';
+import { findExposed, findRecord, getFile } from '../../platform/catalog/files.js';
+import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';
+import { read } from '../../platform/storage/bucket.js';
+import { originalKey } from '../../platform/storage/keys.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { iso, isPublic, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import { cleanName } from '../../rules/policy/names.js';
+import { missingToken } from '../http/api.js';
+import { numeric } from '../http/input.js';
+import { redirect, route, type Reply, type Request } from '../http/route.js';
+import { text } from './parameters.js';
+
+const contentQuery = z.strictObject({
+  ...renditionSchema.shape,
+  w: numeric(side),
+  h: numeric(side),
+  quality: numeric(quality),
+  variant: text,
+  disposition: z.optional(dispositionSchema),
+});
+type ContentRequest = Request<Caller | undefined, z.infer<typeof contentQuery>>;
+
+function servable(file: FileRecord): StoredFile {
+  if (file.view === 'ready') return file;
+  if (file.view === 'trash' || file.view === 'purged')
+    throw new Problem('not_found', `The file ${quote(file.id)} is in the trash.`);
+  throw new Problem(
+    'wrong_state',
+    `${quote(file.name)} is ${file.view}, so it cannot be downloaded.`,
+  );
+}
+
+/** Anyone may ask for a named variant. Any other size takes a token. */
+function renditionFor(
+  { settings }: Needs,
+  file: StoredFile,
+  { caller, query, headers }: ContentRequest,
+): Rendition | undefined {
+  const { variant, w, h, fit, format, quality } = query;
+  const sized = [w, h, fit, format, quality].some((value) => value !== undefined);
+  if (!sized && variant === undefined) return undefined;
+  const variants = variantRequests(settings, file);
+  const request = variant === undefined ? { w, h, fit, format, quality } : variants.get(variant);
+  if (!request || (sized && variant !== undefined)) {
+    const detail = `variant takes one of ${[...variants.keys()].join(', ')}, and no size or format beside it.`;
+    throw new Problem('invalid_request', detail, { param: 'variant' });
+  }
+  const rendition = resolveRendition(file, request, headers.accept);
+  if (
+    caller ||
+    [...variants.values()].some((named) =>
+      isDeepStrictEqual(resolveRendition(file, named, headers.accept), rendition),
+    )
+  ) {
+    return rendition;
+  }
+  throw new Problem(
+    'invalid_token',
+    `Without a token only these variants are rendered: ${[...variants.keys()].join(', ')}.`,
+  );
+}
+
+async function redirectTo(
+  services: Needs<'links'>,
+  file: StoredFile,
+  request: ContentRequest,
+): Promise<Reply<undefined>> {
+  const rendition = renditionFor(services, file, request);
+  const download = {
+    rendition,
+    disposition: request.query.disposition,
+    head: request.method === 'HEAD',
+  };
+  return redirect(
+    await downloadLink(services, file, download),
+    rendition ? { vary: 'Accept' } : {},
+  );
+}
+
+const content = route({
+  method: 'GET',
+  path: '/v1/files/{id}/content',
+  summary: 'Download a file or a rendition of it',
+  scope: 'optional',
+  query: contentQuery,
+  status: 302,
+  async handle(request, services: Needs<'links'>) {
+    const { caller, params } = request;
+    const file = await (caller
+      ? findRecord(services.table, caller.space, params.id)
+      : findExposed(services.table, params.id));
+    if (!caller && file?.visibility !== 'public') throw missingToken();
+    if (!file || file.view === 'purged') throw fileNotFound(params.id);
+    if (caller && !isPublic(file)) requireScope(caller, 'read');
+    return redirectTo(services, servable(file), request);
+  },
+});
+
+const redirectToPath = async (
+  services: Needs<'links'>,
+  request: ContentRequest & { caller: Caller },
+  path: string,
+): Promise<Reply<undefined>> =>
+  redirectTo(services, servable(await fileAtPath(services, request.caller.space, path)), request);
+
+const byPath = route({
+  method: 'GET',
+  path: '/v1/paths/{path+}',
+  summary: 'Download the newest file at folder/name',
+  scope: 'read',
+  query: contentQuery,
+  status: 302,
+  handle: (request, services: Needs<'links'>) =>
+    redirectToPath(services, request, request.params.path),
+});
+
+// API Gateway decodes a URL's path before it routes, and is reported to cut it at a `?` in a name.
+const byPathInQuery = route({
+  method: 'GET',
+  path: '/v1/paths',
+  summary: 'Download the newest file at folder/name, whatever characters that has',
+  scope: 'read',
+  query: z.strictObject({ path: z.string(), ...contentQuery.shape }),
+  status: 302,
+  handle: (request, services: Needs<'links'>) =>
+    redirectToPath(services, request, request.query.path),
+});
+
+const createLink = route({
+  method: 'POST',
+  path: '/v1/files/{id}/links',
+  summary: 'Make a signed link',
+  scope: 'read',
+  body: linkRequestSchema,
+  response: linkSchema,
+  async handle({ caller, params, body, headers }, services: Needs<'links'>) {
+    const file = servable(await getFile(services.table, caller.space, params.id));
+    const life = body.expiresIn === undefined ? DEFAULT_LINK_LIFE : body.expiresIn * 1000;
+    // Links count in whole seconds, and a short one must not be over before it is sent.
+    const expiresAt =
+      (life < DEFAULT_LINK_LIFE ? Math.ceil : Math.floor)((services.now() + life) / 1000) * 1000;
+    const download = {
+      rendition: body.image && resolveRendition(file, body.image, headers.accept),
+      disposition: body.disposition,
+      name: body.name === undefined ? undefined : cleanName(body.name),
+    };
+    return {
+      url: await signedLink(services, file, download, expiresAt),
+      expiresAt: iso(expiresAt),
+    };
+  },
+});
+
+const data = route({
+  method: 'GET',
+  path: '/v1/files/{id}/data',
+  summary: 'Get a small file as a data URI',
+  scope: 'read',
+  response: z.object({ dataUri: z.string() }),
+  async handle({ caller, params }, { table, storage }: Needs<'storage'>) {
+    const file = servable(await getFile(table, caller.space, params.id));
+    if (file.size > limits.dataUriBytes) {
+      throw new Problem(
+        'too_large',
+        `${quote(file.name)} is ${formatBytes(file.size)}; a data URI holds at most 1 MiB. Use a link.`,
+      );
+    }
+    const bytes = await read(storage.files, originalKey(file, file.attempt));
+    // A data URI's default is ASCII, which is right as long as every byte is.
+    const charset =
+      file.charset && bytes.some((byte) => byte > 0x7f || byte === 0)
+        ? `;charset=${file.charset}`
+        : '';
+    return { dataUri: `data:${file.type}${charset};base64,${bytes.toString('base64')}` };
+  },
+});
+
+export const downloadRoutes = [content, byPath, byPathInQuery, createLink, data];

@@ -1,0 +1,37 @@
+import * as z from 'zod/mini';
+import { exportRequestSchema, exportSchema } from '../../contract/export.js';
+import { getExport, presentExport, startExport } from '../../features/exports/jobs.js';
+import type { Needs } from '../../features/services/services.js';
+import { poll } from '../../platform/aws/waiting.js';
+import { route } from '../http/route.js';
+import { wait } from './parameters.js';
+
+const createExport = route({
+  method: 'POST',
+  path: '/v1/exports',
+  summary: 'Export a query or a selection',
+  scope: 'read',
+  body: exportRequestSchema,
+  status: 202,
+  response: exportSchema,
+  handle: async ({ caller, body }, services: Needs<'exports' | 'links'>) =>
+    presentExport(services, await startExport(services, caller, body)),
+});
+
+const readExport = route({
+  method: 'GET',
+  path: '/v1/exports/{id}',
+  summary: 'Get an export, waiting while it runs',
+  scope: 'read',
+  query: z.strictObject({ wait }),
+  response: exportSchema,
+  async handle({ caller, params, query }, services: Needs<'links'>) {
+    const read = (): ReturnType<typeof getExport> => getExport(services, caller.space, params.id);
+    return presentExport(
+      services,
+      await poll(query.wait ?? 0, read, ({ status }) => status === 'ready' || status === 'failed'),
+    );
+  },
+});
+
+export const exportRoutes = [createExport, readExport];

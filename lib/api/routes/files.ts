@@ -1,0 +1,147 @@
+import * as z from 'zod/mini';
+import {
+  batchResultSchema,
+  batchSchema,
+  fileSchema,
+  historySchema,
+  patchSchema,
+  type StowageFile,
+} from '../../contract/file.js';
+import { applyBatch } from '../../features/changes/batch.js';
+import { etagOf, type Target } from '../../features/changes/change.js';
+import { editFile } from '../../features/changes/edit.js';
+import type { Changing } from '../../features/changes/follow-up.js';
+import { purgeFile, restoreFile, trashFile } from '../../features/changes/removal.js';
+import { present } from '../../features/delivery/present.js';
+import { readCursor, writeCursor } from '../../features/listing/cursor.js';
+import type { Needs } from '../../features/services/services.js';
+import { poll } from '../../platform/aws/waiting.js';
+import { getFile } from '../../platform/catalog/files.js';
+import { readHistory } from '../../platform/catalog/history.js';
+import { mayRead, requireScope } from '../../rules/access/caller.js';
+import { iso, type LiveFile } from '../../rules/file/record.js';
+import { flag } from '../http/input.js';
+import { Reply, route, type Request } from '../http/route.js';
+import { limit, text, wait } from './parameters.js';
+
+type Editing = Changing & Needs<'links'>;
+
+const targetOf = ({ caller, params, headers }: Request): Target => ({
+  space: caller.space,
+  id: params.id,
+  actor: caller,
+  ifMatch: headers['if-match'],
+});
+
+const withEtag = async (
+  services: Needs<'links'>,
+  { caller }: Request,
+  file: LiveFile,
+): Promise<Reply<StowageFile>> =>
+  new Reply(await present(services, caller, file), { etag: etagOf(file) });
+
+const readFile = route({
+  method: 'GET',
+  path: '/v1/files/{id}',
+  summary: 'Get a file, waiting while it is pending',
+  scope: 'token',
+  query: z.strictObject({ wait }),
+  response: fileSchema,
+  async handle(request, services: Needs<'links'>) {
+    const { caller, params, query } = request;
+    async function read(): Promise<LiveFile> {
+      const file = await getFile(services.table, caller.space, params.id);
+      if (!mayRead(caller, file)) requireScope(caller, 'read');
+      return file;
+    }
+    return withEtag(
+      services,
+      request,
+      await poll(query.wait ?? 0, read, (file) => file.view !== 'pending'),
+    );
+  },
+});
+
+const patchFile = route({
+  method: 'PATCH',
+  path: '/v1/files/{id}',
+  summary: 'Edit a file with a JSON merge patch',
+  scope: 'write',
+  headers: ['If-Match'],
+  body: patchSchema,
+  response: fileSchema,
+  handle: async (request, services: Editing) =>
+    withEtag(services, request, await editFile(services, targetOf(request), () => request.body)),
+});
+
+const deleteFile = route({
+  method: 'DELETE',
+  path: '/v1/files/{id}',
+  summary: 'Move a file to the trash, or purge it',
+  scope: 'delete',
+  headers: ['If-Match'],
+  query: z.strictObject({ purge: flag }),
+  status: 204,
+  async handle(request, services: Changing) {
+    await (request.query.purge ? purgeFile : trashFile)(services, targetOf(request));
+    return undefined;
+  },
+});
+
+const restore = route({
+  method: 'POST',
+  path: '/v1/files/{id}/restore',
+  summary: 'Bring a file back from the trash',
+  scope: 'write',
+  headers: ['If-Match'],
+  response: fileSchema,
+  handle: async (request, services: Editing) =>
+    withEtag(services, request, await restoreFile(services, targetOf(request))),
+});
+
+const batch = route({
+  method: 'POST',
+  path: '/v1/files/batch',
+  summary: 'Apply one action to up to 100 files',
+  scope: 'token',
+  body: batchSchema,
+  response: batchResultSchema,
+  async handle({ caller, body }, services: Editing) {
+    const results = (await applyBatch(services, caller, body)).map(async ({ id, file, error }) => ({
+      id,
+      ok: !error,
+      file: file && mayRead(caller, file) ? await present(services, caller, file) : undefined,
+      error,
+    }));
+    return { results: await Promise.all(results) };
+  },
+});
+
+const history = route({
+  method: 'GET',
+  path: '/v1/files/{id}/history',
+  summary: "List a file's changes, newest first",
+  scope: 'read',
+  query: z.strictObject({ limit, cursor: text }),
+  response: historySchema,
+  async handle({ caller, params, query }, { table, secrets }: Needs<'secrets'>) {
+    const file = await getFile(table, caller.space, params.id);
+    const [secret, scope] = [await secrets.get('link-secret'), ['history', caller.space, file.id]];
+    const before =
+      query.cursor === undefined ? undefined : readCursor<number>(secret, scope, query.cursor);
+    const { entries, more } = await readHistory(table, file, query.limit ?? 50, before);
+    return {
+      items: entries.map(({ version, at, actor, userAgent = null, action, changes }) => ({
+        version,
+        at: iso(at),
+        actor,
+        userAgent,
+        action,
+        changes,
+      })),
+      next: more ? writeCursor(secret, scope, entries.at(-1)?.version) : null,
+    };
+  },
+});
+
+export const fileRoutes = [readFile, patchFile, deleteFile, restore, batch, history];

@@ -1,0 +1,232 @@
+import * as z from 'zod/mini';
+import { fileSchema } from '../../contract/file.js';
+import { policiesSchema } from '../../contract/policy.js';
+import { fileNotFound, Problem } from '../../contract/problem.js';
+import {
+  inlineRequestSchema,
+  outcomesSchema,
+  signedPartsSchema,
+  storedPartsSchema,
+  targetSchema,
+  uploadRequestSchema,
+  uploadsSchema,
+  type Outcomes,
+} from '../../contract/upload.js';
+import { checkBatchSize } from '../../features/changes/batch.js';
+import { wrongState } from '../../features/changes/edit.js';
+import type { Changing } from '../../features/changes/follow-up.js';
+import { purgeFile } from '../../features/changes/removal.js';
+import { present } from '../../features/delivery/present.js';
+import type { Needs } from '../../features/services/services.js';
+import { targetFor } from '../../features/upload-modes/modes.js';
+import { completeParts, signParts, storedParts } from '../../features/upload-modes/multipart.js';
+import { awaitSettled, uploadInline } from '../../features/uploads/inline.js';
+import { startUploads, type Idempotency } from '../../features/uploads/start.js';
+import { getFile } from '../../platform/catalog/files.js';
+import { mayRead, type Caller } from '../../rules/access/caller.js';
+import type { LiveFile } from '../../rules/file/record.js';
+import { grantedPolicies } from '../../rules/policy/grant.js';
+import { route, type Request } from '../http/route.js';
+import { readInlineUpload } from './inline-body.js';
+import { wait } from './parameters.js';
+
+type Uploading = Needs<'storage' | 'links'>;
+
+function idempotency({ headers }: Request, content: () => string): Idempotency | undefined {
+  const key = headers['idempotency-key'];
+  return key ? { key, content: content() } : undefined;
+}
+
+/** An upload was admitted under its owner's token, so nobody else may supply its bytes. */
+async function ownUpload({ table }: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await getFile(table, caller.space, id);
+  if (file.owner === caller.sub) return file;
+  throw new Problem('not_owner', 'Only the subject that started an upload may send its bytes.');
+}
+
+async function visibleUpload({ table }: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await getFile(table, caller.space, id);
+  if (mayRead(caller, file)) return file;
+  throw fileNotFound(id);
+}
+
+const createUploads = route({
+  method: 'POST',
+  path: '/v1/uploads',
+  summary: 'Start up to 100 uploads',
+  scope: 'write',
+  headers: ['Idempotency-Key'],
+  body: uploadRequestSchema,
+  response: uploadsSchema,
+  async handle(request, services: Uploading) {
+    const { caller, body } = request;
+    const files = await startUploads(
+      services,
+      caller,
+      body,
+      idempotency(request, () => request.bytes.toString()),
+    );
+    const uploads = files.map(async (file) =>
+      file instanceof Problem
+        ? { error: file.refusal }
+        : {
+            file: await present(services, caller, file),
+            upload: await targetFor(services, file, body.mode),
+          },
+    );
+    return { uploads: await Promise.all(uploads) };
+  },
+});
+
+const readUploads = route({
+  method: 'GET',
+  path: '/v1/uploads',
+  summary: 'Wait for up to 100 uploads to settle',
+  scope: 'token',
+  query: z.strictObject({ ids: z.string(), wait }),
+  response: outcomesSchema,
+  async handle({ caller, query }, services: Uploading) {
+    const ids = query.ids.split(',');
+    checkBatchSize(ids.length, 'ids');
+    const files = await awaitSettled(services, caller.space, ids, query.wait ?? 0);
+    const uploads = ids.map(async (id) => {
+      const file = files.get(id);
+      return file && mayRead(caller, file)
+        ? { file: await present(services, caller, file) }
+        : { error: fileNotFound(id).refusal };
+    });
+    return { uploads: await Promise.all(uploads) };
+  },
+});
+
+const renewUpload = route({
+  method: 'POST',
+  path: '/v1/uploads/{id}/renew',
+  summary: 'Get a fresh URL for a pending upload',
+  scope: 'write',
+  response: targetSchema,
+  async handle({ caller, params }, services: Uploading) {
+    const file = await ownUpload(services, caller, params.id);
+    if (file.view !== 'pending') throw wrongState(file, 'it takes no more bytes');
+    if (file.upload.deadline <= services.now())
+      throw new Problem('upload_expired', 'The time for this upload is over. Start a new one.');
+    return targetFor(services, file);
+  },
+});
+
+const createPartUrls = route({
+  method: 'POST',
+  path: '/v1/uploads/{id}/parts',
+  summary: 'Get URLs for parts of a multipart upload',
+  scope: 'write',
+  body: z.strictObject({
+    partNumbers: z.array(z.int().check(z.gte(1))).check(z.minLength(1), z.maxLength(1000)),
+  }),
+  response: signedPartsSchema,
+  handle: async ({ caller, params, body }, services: Uploading) =>
+    signParts(services, await ownUpload(services, caller, params.id), body.partNumbers),
+});
+
+const listStoredParts = route({
+  method: 'GET',
+  path: '/v1/uploads/{id}/parts',
+  summary: 'List the parts that are stored, to resume',
+  scope: 'token',
+  response: storedPartsSchema,
+  async handle({ caller, params }, services: Uploading) {
+    const file = await visibleUpload(services, caller, params.id);
+    return { parts: await storedParts(services, file) };
+  },
+});
+
+const completeUpload = route({
+  method: 'POST',
+  path: '/v1/uploads/{id}/complete',
+  summary: 'Join the parts of an upload',
+  scope: 'write',
+  status: 202,
+  response: fileSchema,
+  async handle({ caller, params }, services: Uploading) {
+    const file = await visibleUpload(services, caller, params.id);
+    if (file.view === 'pending') await completeParts(services, file);
+    return present(services, caller, file);
+  },
+});
+
+const abandonUpload = route({
+  method: 'DELETE',
+  path: '/v1/uploads/{id}',
+  summary: 'Abandon a pending upload',
+  scope: 'write',
+  status: 204,
+  async handle({ caller, params }, services: Changing) {
+    await purgeFile(services, { space: caller.space, id: params.id, actor: caller }, (file) => {
+      if (file.view !== 'pending')
+        throw wrongState(file, 'it is no longer an upload; delete the file instead');
+      if (file.owner === caller.sub || caller.scopes.includes('delete')) return;
+      throw new Problem(
+        'not_owner',
+        'Abandoning another subject\'s upload needs the scope "delete".',
+      );
+    });
+    return undefined;
+  },
+});
+
+const createInline = route({
+  method: 'POST',
+  path: '/v1/files',
+  summary: 'Upload small files in one call',
+  scope: 'write',
+  headers: ['Idempotency-Key'],
+  rawBody: inlineRequestSchema,
+  response: outcomesSchema,
+  async handle(request, services: Uploading) {
+    const { caller, bytes, headers } = request;
+    const upload = await readInlineUpload(bytes, headers['content-type']);
+    // A form's boundary changes with every try, so the raw body cannot stand for the request.
+    const content = (): string =>
+      JSON.stringify([
+        upload.policy,
+        upload.files.map(({ declared, bytes }) => [
+          declared.name,
+          declared.folder,
+          bytes instanceof Problem || bytes.toString('base64'),
+        ]),
+      ]);
+    const files = await uploadInline(services, caller, upload, idempotency(request, content));
+    const uploads = files.map(async (file): Promise<Outcomes['uploads'][number]> => {
+      if (file instanceof Problem) return { error: file.refusal };
+      return file.view === 'rejected'
+        ? { error: file.error }
+        : { file: await present(services, caller, file) };
+    });
+    return { uploads: await Promise.all(uploads) };
+  },
+});
+
+const listPolicies = route({
+  method: 'GET',
+  path: '/v1/policies',
+  summary: "Get the upload rules that hold for the caller's token",
+  scope: 'token',
+  response: policiesSchema,
+  handle: ({ caller }, { settings }: Needs) =>
+    Promise.resolve({
+      policies: Object.fromEntries(
+        grantedPolicies(settings, caller).map((policy) => [policy.name, policy]),
+      ),
+    }),
+});
+
+export const uploadRoutes = [
+  createUploads,
+  readUploads,
+  renewUpload,
+  createPartUrls,
+  listStoredParts,
+  completeUpload,
+  abandonUpload,
+  createInline,
+  listPolicies,
+];

@@ -1,0 +1,86 @@
+import pMap from 'p-map';
+import type { BatchRequest, Refusal } from '../../contract/file.js';
+import { limits } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import { log } from '../../platform/aws/log.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
+import type { StoredFile } from '../../rules/file/record.js';
+import { cleanFolder, cleanTags } from '../../rules/policy/names.js';
+import type { Target } from './change.js';
+import { editFile } from './edit.js';
+import type { Changing } from './follow-up.js';
+import { purgeFile, restoreFile, trashFile } from './removal.js';
+
+export function checkBatchSize(size: number, param: string): void {
+  if (size <= limits.filesPerCall) return;
+  throw new Problem(
+    'limit_exceeded',
+    `One call takes at most ${limits.filesPerCall} files, not ${size}.`,
+    { param },
+  );
+}
+
+function required<T>(value: T | undefined, param: string, action: string): T {
+  if (value !== undefined) return value;
+  throw new Problem('invalid_request', `${param} is required for the action "${action}".`, {
+    param,
+  });
+}
+
+function operation(
+  services: Changing,
+  { action, tags, folder }: BatchRequest,
+): (target: Target) => Promise<StoredFile | undefined> {
+  switch (action) {
+    case 'trash':
+      return (target) => trashFile(services, target);
+    case 'restore':
+      return (target) => restoreFile(services, target);
+    case 'purge':
+      return (target) => purgeFile(services, target).then(() => undefined);
+    case 'move': {
+      const patch = { folder: cleanFolder(required(folder, 'folder', action)) };
+      return (target) => editFile(services, target, () => patch);
+    }
+    default: {
+      const given = cleanTags(required(tags, 'tags', action));
+      return (target) =>
+        editFile(services, target, (file) => ({
+          tags:
+            action === 'tag'
+              ? [...file.tags, ...given]
+              : file.tags.filter((tag) => !given.includes(tag)),
+        }));
+    }
+  }
+}
+
+export async function applyBatch(
+  services: Changing,
+  caller: Caller,
+  request: BatchRequest,
+): Promise<{ id: string; file?: StoredFile; error?: Refusal }[]> {
+  requireScope(
+    caller,
+    request.action === 'trash' || request.action === 'purge' ? 'delete' : 'write',
+  );
+  checkBatchSize(request.ids.length, 'ids');
+  const apply = operation(services, request);
+  async function outcome(id: string): Promise<{ file?: StoredFile; error?: Refusal }> {
+    try {
+      return { file: await apply({ space: caller.space, id, actor: caller }) };
+    } catch (error) {
+      if (error instanceof Problem) return { error: error.refusal };
+      log.error('one file of a batch failed', { error });
+      return {
+        error: { code: 'unavailable', detail: 'Storage did not answer for this file. Try again.' },
+      };
+    }
+  }
+  const outcomes = new Map(
+    await pMap(new Set(request.ids), async (id) => [id, await outcome(id)] as const, {
+      concurrency: 8,
+    }),
+  );
+  return request.ids.map((id) => ({ id, ...outcomes.get(id) }));
+}

@@ -1,0 +1,117 @@
+import type { StowageFile } from '../../contract/file.js';
+import type { Disposition } from '../../contract/link.js';
+import { steadyExpiry } from '../../platform/links/links.js';
+import { contentDisposition, fitsInObject, isActive } from '../../platform/storage/headers.js';
+import {
+  originalKey,
+  privatePrefix,
+  publicKey,
+  publicPrefix,
+} from '../../platform/storage/keys.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { describe, isPublic, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import {
+  renditionLeaf,
+  renditionName,
+  variantsOf,
+  type Rendition,
+} from '../renditions/rendition.js';
+import type { Needs } from '../services/services.js';
+
+export interface Download {
+  rendition?: Rendition;
+  disposition?: Disposition;
+  name?: string;
+  head?: boolean;
+}
+
+const hasStoredName = (file: StoredFile): boolean => !file.renamed && fitsInObject(file.name);
+
+/** The header to send instead of the stored one, where they differ. */
+function override(
+  file: StoredFile,
+  { rendition, disposition, name }: Download,
+): string | undefined {
+  if (name === undefined && disposition !== 'attachment' && hasStoredName(file)) return undefined;
+  if (!rendition) return contentDisposition(name ?? file.name, file.type, disposition);
+  return contentDisposition(
+    name ?? renditionName(file, rendition),
+    `image/${rendition.format}`,
+    disposition,
+  );
+}
+
+export function signedLink(
+  { links }: Needs<'links'>,
+  file: StoredFile,
+  download: Download,
+  expiresAt: number,
+): Promise<string> {
+  const { rendition, head } = download;
+  const key = rendition
+    ? privatePrefix(file) + renditionLeaf(file, rendition)
+    : originalKey(file, file.attempt);
+  return links.signed(key, {
+    expiresAt,
+    disposition: override(file, download),
+    onDemand: Boolean(rendition),
+    head,
+  });
+}
+
+const lastingKey = (file: StoredFile, rendition?: Rendition): string =>
+  rendition ? publicPrefix(file) + renditionLeaf(file, rendition) : publicKey(file, file.attempt);
+
+/** Where `content` sends a client. */
+export function downloadLink(
+  services: Needs<'links'>,
+  file: StoredFile,
+  download: Download,
+): Promise<string> {
+  const lasting =
+    isPublic(file) &&
+    download.disposition !== 'attachment' &&
+    (services.settings.cdn || download.rendition);
+  return lasting
+    ? services.links.lasting(lastingKey(file, download.rendition))
+    : signedLink(services, file, download, steadyExpiry(services.now()));
+}
+
+/** The original's link, then one for each rendition. */
+async function linksOf(
+  services: Needs<'links'>,
+  file: StoredFile,
+  renditions: Rendition[],
+): Promise<string[]> {
+  const all = [undefined, ...renditions];
+  if (isPublic(file))
+    return Promise.all(all.map((rendition) => services.links.lasting(lastingKey(file, rendition))));
+  const expiresAt = steadyExpiry(services.now());
+  // A shared signature leaves the disposition open to its holder, which only a raster image can afford.
+  if (!file.image || !hasStoredName(file) || isActive(file.type)) {
+    return Promise.all(
+      all.map((rendition) => signedLink(services, file, { rendition }, expiresAt)),
+    );
+  }
+  const prefix = privatePrefix(file);
+  const keys = [
+    originalKey(file, file.attempt),
+    ...renditions.map((rendition) => prefix + renditionLeaf(file, rendition)),
+  ];
+  return services.links.signedTogether(prefix, keys, expiresAt);
+}
+
+/** The file as the API shows it. A token that may not read gets no link to a private one. */
+export async function present(
+  services: Needs<'links'>,
+  caller: Caller,
+  file: LiveFile,
+): Promise<StowageFile> {
+  const shown = describe(file);
+  if (file.view !== 'ready') return shown;
+  if (!isPublic(file) && !caller.scopes.includes('read')) return shown;
+  const variants = variantsOf(services.settings, file);
+  const [url, ...urls] = await linksOf(services, file, [...variants.values()]);
+  const named = Object.fromEntries([...variants.keys()].map((name, at) => [name, urls[at] ?? '']));
+  return { ...shown, url, image: shown.image && { ...shown.image, variants: named } };
+}

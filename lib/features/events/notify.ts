@@ -1,0 +1,68 @@
+import { PutEventsCommand, type EventBridgeClient } from '@aws-sdk/client-eventbridge';
+import type { StowageEvent } from '../../contract/event.js';
+import { log } from '../../platform/aws/log.js';
+import type { Queue } from '../../platform/aws/queue.js';
+import type { Secrets } from '../../platform/aws/secrets.js';
+import { lastingLink } from '../../platform/links/cdn.js';
+import { digest } from '../../rules/file/ids.js';
+import type { Settings } from '../../rules/settings/settings.js';
+import type { Invalidation } from './invalidate.js';
+import type { Notice } from './notice.js';
+import { postWebhook } from './webhook.js';
+
+export interface Notifier {
+  settings: Settings;
+  secrets: Secrets;
+  /** A queue of their own, with a message per receiver, so that a slow one holds up nothing else. */
+  webhooks: Queue<Notice>;
+  /** A queue of their own too, where they are gathered into batches. */
+  invalidations: Queue<Invalidation>;
+  eventBridge: EventBridgeClient;
+  bus: string;
+  apiUrl: string;
+}
+
+async function publish(
+  { settings, webhooks, eventBridge, bus }: Notifier,
+  event: StowageEvent,
+): Promise<void> {
+  const entry = {
+    EventBusName: bus,
+    Source: 'stowage',
+    DetailType: event.type,
+    Detail: JSON.stringify(event),
+  };
+  const receivers = settings.webhooks.filter(({ events }) => events.includes(event.type));
+  const [reply] = await Promise.all([
+    eventBridge.send(new PutEventsCommand({ Entries: [entry] })),
+    ...receivers.map(({ url }) => webhooks.send({ kind: 'webhook', event, url }, digest(url, 16))),
+  ]);
+  // EventBridge answers 200 even when it has dropped the entry.
+  if (reply.FailedEntryCount)
+    throw new Error(`EventBridge refused an event: ${reply.Entries?.[0]?.ErrorCode}`);
+}
+
+export async function notify(notifier: Notifier, notice: Notice): Promise<void> {
+  const { settings, secrets } = notifier;
+  switch (notice.kind) {
+    case 'event': {
+      const { event, publicKey } = notice;
+      if (publicKey)
+        event.data.url = await lastingLink(settings, secrets, notifier.apiUrl, publicKey);
+      return publish(notifier, event);
+    }
+    case 'webhook':
+      if (!settings.webhooks.some(({ url }) => url === notice.url)) {
+        return log.info('dropped a delivery to a webhook that is no longer in the settings', {
+          event: notice.event.id,
+        });
+      }
+      return postWebhook(
+        notice.url,
+        notice.event,
+        (await secrets.get('webhook-secret')).split(' '),
+      );
+    case 'invalidation':
+      return notifier.invalidations.send({ prefix: notice.prefix });
+  }
+}

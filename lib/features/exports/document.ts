@@ -1,0 +1,72 @@
+import { Readable } from 'node:stream';
+import { formatBytes } from '../../contract/bytes.js';
+import type { ExportRequest } from '../../contract/export.js';
+import { limits } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import type { ExportJob } from '../../platform/catalog/exports.js';
+import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import type { Needs } from '../services/services.js';
+import { cellOf, columnsOf, type Cell } from './columns.js';
+import { writeCsv } from './csv.js';
+import { checkExportSize } from './jobs.js';
+import { filesFor } from './source.js';
+import { writeXlsx } from './xlsx.js';
+import { writeZip } from './zip.js';
+
+export type Exporting = Needs<'storage' | 'notices'> & { fonts: string };
+
+export interface Tracker {
+  done: number;
+  skipped: string[];
+}
+
+async function archive(
+  { storage }: Exporting,
+  source: AsyncIterable<LiveFile>,
+  tracker: Tracker,
+): Promise<Readable> {
+  const files: StoredFile[] = [];
+  for await (const file of source)
+    if (isStored(file)) checkExportSize('zip', files.push({ ...file, meta: {} }));
+  const bytes = files.reduce((sum, file) => sum + file.size, 0);
+  if (bytes > limits.zipBytes) {
+    throw new Problem(
+      'limit_exceeded',
+      `These files are ${formatBytes(bytes)}; a ZIP export holds at most 10 GiB.`,
+    );
+  }
+  return writeZip({
+    bucket: storage.files,
+    files,
+    onDone(file, skipped) {
+      if (skipped) tracker.skipped.push(file.id);
+      else tracker.done++;
+    },
+  });
+}
+
+/** The export's bytes, made as they are read. */
+export async function documentFor(
+  services: Exporting,
+  job: ExportJob,
+  request: ExportRequest,
+  tracker: Tracker,
+): Promise<Readable> {
+  const source = filesFor(services.table, job.space, request, (id) => tracker.skipped.push(id));
+  if (job.format === 'zip') return archive(services, source, tracker);
+
+  const columns = columnsOf(request);
+  async function* rows(): AsyncGenerator<Cell[]> {
+    for await (const file of source) {
+      checkExportSize(job.format, ++tracker.done);
+      yield columns.map((column) => cellOf(file, column));
+    }
+  }
+  const sheet = { title: job.name, columns, rows: rows() };
+  if (job.format === 'xlsx') return writeXlsx(sheet);
+  const chunks =
+    job.format === 'csv'
+      ? writeCsv(sheet)
+      : (await import('./pdf.js')).writePdf(sheet, services.fonts);
+  return Readable.from(chunks, { objectMode: false });
+}

@@ -1,0 +1,148 @@
+import type { Export, ExportFormat, ExportRequest } from '../../contract/export.js';
+import { DAY, limits } from '../../contract/limits.js';
+import { count, Problem, quote } from '../../contract/problem.js';
+import { log } from '../../platform/aws/log.js';
+import { createJob, findJob, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import { steadyExpiry } from '../../platform/links/links.js';
+import { exportKey } from '../../platform/storage/keys.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { createdAt, newId } from '../../rules/file/ids.js';
+import { iso } from '../../rules/file/record.js';
+import { parseQuery } from '../../rules/filter/query.js';
+import { cleanName } from '../../rules/policy/names.js';
+import { countMatches } from '../listing/count.js';
+import { newReader } from '../listing/reader.js';
+import type { Needs } from '../services/services.js';
+import { columnsOf } from './columns.js';
+
+export interface ExportOrder {
+  space: string;
+  id: string;
+}
+
+export const expiryOf = (job: ExportJob): number => createdAt(job.id) + DAY;
+
+const MOST_FILES = {
+  csv: limits.exportRows,
+  xlsx: limits.exportRows,
+  pdf: limits.pdfRows,
+  zip: limits.zipFiles,
+};
+
+export function checkExportSize(format: ExportFormat, files: number): void {
+  if (files <= MOST_FILES[format]) return;
+  const unit = format === 'zip' ? 'files' : 'rows';
+  throw new Problem(
+    'limit_exceeded',
+    `A ${format.toUpperCase()} export holds at most ${count(MOST_FILES[format])} ${unit}. Narrow the filter.`,
+  );
+}
+
+function nameFor({ name, format }: ExportRequest, now: number): string {
+  const stem = name
+    ? cleanName(name)
+    : `files-${iso(now).slice(0, 19).replace(/[-:]/g, '').replace('T', '-')}`;
+  return stem.toLowerCase().endsWith(`.${format}`) ? stem : `${stem}.${format}`;
+}
+
+export async function startExport(
+  services: Needs<'exports'>,
+  caller: Caller,
+  request: ExportRequest,
+): Promise<ExportJob> {
+  const { table, settings } = services;
+  const { space, spaceName } = caller;
+  const { format, ids } = request;
+  const query = parseQuery(request);
+  columnsOf(request);
+  if (ids && ids.length > limits.rows) {
+    throw new Problem('limit_exceeded', `An export takes at most ${count(limits.rows)} ids.`, {
+      param: 'ids',
+    });
+  }
+  if (format === 'zip' && (query.view === 'pending' || query.view === 'rejected')) {
+    throw new Problem(
+      'invalid_request',
+      `Files that are ${query.view} have no bytes to put in a ZIP.`,
+      { param: 'view' },
+    );
+  }
+  const now = services.now();
+  const name = nameFor(request, now);
+  const total = ids
+    ? { value: new Set(ids).size, exact: true }
+    : await countMatches(newReader(table, space, query, settings.readBudget));
+  checkExportSize(format, total.value);
+
+  const progress = { done: 0, total: total.exact ? total.value : undefined };
+  const job: ExportJob = {
+    space,
+    spaceName,
+    id: newId(now),
+    format,
+    name,
+    status: 'pending',
+    progress,
+    revision: 1,
+    runs: 0,
+    due: now + services.grace,
+  };
+  await createJob(table, job, request);
+  await services.exports
+    .send({ space, id: job.id }, space)
+    .catch((error: unknown) => log.warn('an export was left to the sweeper', { error }));
+  return job;
+}
+
+export async function getExport(
+  { table, now }: Needs,
+  space: string,
+  id: string,
+): Promise<ExportJob> {
+  const job = await findJob(table, space, id);
+  if (job && expiryOf(job) > now()) return job;
+  throw new Problem(
+    'not_found',
+    `There is no export ${quote(id)} in this space. Exports expire after a day.`,
+  );
+}
+
+function describeExport(job: ExportJob): Export {
+  const { id, format, name, status, progress, skipped, size, error } = job;
+  return {
+    id,
+    format,
+    name,
+    status,
+    progress,
+    skipped,
+    size,
+    error,
+    createdAt: iso(createdAt(id)),
+    expiresAt: iso(expiryOf(job)),
+  };
+}
+
+export async function presentExport(
+  { links, now }: Needs<'links'>,
+  job: ExportJob,
+): Promise<Export> {
+  const expiresAt = Math.min(steadyExpiry(now()), expiryOf(job));
+  const url =
+    job.status === 'ready' && job.attempt
+      ? await links.signed(exportKey(job, job.attempt), { expiresAt })
+      : undefined;
+  return { ...describeExport(job), url };
+}
+
+export async function announceExport(
+  { table, notices }: Needs<'notices'>,
+  job: ExportJob,
+): Promise<void> {
+  const data = { ...describeExport(job), space: job.spaceName };
+  await notices.send({
+    kind: 'event',
+    event: { id: `evt_${job.id}`, type: 'export.ready', timestamp: iso(job.finishedAt ?? 0), data },
+  });
+  await updateJob(table, job, { announced: true, due: expiryOf(job) });
+}

@@ -1,0 +1,112 @@
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SECOND } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import { findJob, readRequest, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import { erase } from '../../platform/storage/bucket.js';
+import { objectHeaders } from '../../platform/storage/headers.js';
+import { exportKey } from '../../platform/storage/keys.js';
+import { putStream } from '../../platform/storage/stream.js';
+import { randomToken } from '../../rules/file/ids.js';
+import { typeOfName } from '../../rules/media-types/types.js';
+import { documentFor, type Exporting, type Tracker } from './document.js';
+import { announceExport, expiryOf, type ExportOrder } from './jobs.js';
+import { failure, MOST_RUNS } from './upkeep.js';
+
+const REPORT_EVERY = SECOND;
+const TIME_TO_GIVE_UP = 20 * SECOND;
+const MOST_SKIPPED = 1000;
+
+/** Runs an export, unless it is over or another function is at it. */
+export async function runExport(
+  services: Exporting,
+  order: ExportOrder,
+  deadline: number,
+): Promise<void> {
+  const { table, storage, now, grace } = services;
+  const found = await findJob(table, order.space, order.id);
+  if (found?.status !== 'pending') return;
+  const started = await updateJob(table, found, {
+    status: 'running',
+    runs: found.runs + 1,
+    due: now() + grace,
+  });
+  if (!started) return;
+
+  let job: ExportJob = started;
+  let body: Readable | undefined;
+  const tracker: Tracker = { done: 0, skipped: [] };
+  const attempt = randomToken(20);
+  const stop = new AbortController();
+
+  /** False if the sweeper has given the job to another run. */
+  async function save(changes: Partial<ExportJob>): Promise<boolean> {
+    // A write whose reply was lost has moved the revision on, so a failed one is tried on a fresh read.
+    const saved =
+      (await updateJob(table, job, changes)) ??
+      (await findJob(table, job.space, job.id).then((latest) =>
+        latest?.runs === started?.runs && latest?.status === 'running'
+          ? updateJob(table, latest, changes)
+          : undefined,
+      ));
+    job = saved ?? job;
+    return saved !== undefined;
+  }
+
+  // Each report also tells the sweeper that this run is alive.
+  const reporting = (async (): Promise<void> => {
+    while (await sleep(REPORT_EVERY, true, { signal: stop.signal }).catch(() => false)) {
+      if (Date.now() > deadline - TIME_TO_GIVE_UP) {
+        body?.destroy(
+          new Problem(
+            'limit_exceeded',
+            'The export did not finish within 15 minutes. Narrow the filter.',
+          ),
+        );
+      }
+      const ours = await save({
+        progress: { ...job.progress, done: tracker.done },
+        due: now() + grace,
+      }).catch(() => true);
+      if (!ours) body?.destroy(new Error('Another run has taken the export over.'));
+    }
+  })();
+
+  let size: number;
+  try {
+    body = await documentFor(services, job, await readRequest(table, job), tracker);
+    const content = {
+      name: job.name,
+      type: typeOfName(job.name),
+      charset: job.format === 'csv' ? 'utf-8' : undefined,
+    };
+    size = await putStream(
+      storage.files,
+      exportKey(job, attempt),
+      body,
+      objectHeaders(content, 'attachment'),
+    ).finally(() => stop.abort());
+    await reporting;
+  } catch (error) {
+    stop.abort();
+    await reporting;
+    if (error instanceof Problem)
+      return void (await save({ status: 'failed', error: error.refusal, due: expiryOf(job) }));
+    await save(job.runs >= MOST_RUNS ? failure(job) : { status: 'pending', due: now() + grace });
+    throw error;
+  }
+
+  const { done } = tracker;
+  const skipped = tracker.skipped.length > 0 ? tracker.skipped.slice(0, MOST_SKIPPED) : undefined;
+  const result = {
+    attempt,
+    size,
+    skipped,
+    progress: { done, total: done },
+    finishedAt: now(),
+    due: now() + grace,
+  };
+  if (await save({ status: 'ready', ...result })) return announceExport(services, job);
+  if ((await findJob(table, job.space, job.id))?.attempt !== attempt)
+    await erase(storage.files, exportKey(job, attempt));
+}

@@ -1,0 +1,34 @@
+import { deleteJob, findJob, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import { erase } from '../../platform/storage/bucket.js';
+import { exportPrefix } from '../../platform/storage/keys.js';
+import type { Needs } from '../services/services.js';
+import { announceExport, expiryOf, type ExportOrder } from './jobs.js';
+
+export const MOST_RUNS = 3;
+
+export const failure = (job: ExportJob): Partial<ExportJob> => ({
+  status: 'failed',
+  error: {
+    code: 'unavailable',
+    detail: `The export was interrupted ${job.runs} times by faults of the platform. Try again.`,
+  },
+  due: expiryOf(job),
+});
+
+/** The sweeper's part: removes an expired export, and restarts or fails one whose run has gone silent. */
+export async function tendExport(
+  services: Needs<'storage' | 'notices' | 'exports'>,
+  { space, id }: ExportOrder,
+): Promise<void> {
+  const { table, storage, now, grace } = services;
+  const job = await findJob(table, space, id);
+  if (!job || job.due > now()) return;
+  if (expiryOf(job) <= now()) {
+    await erase(storage.files, exportPrefix(job));
+    return deleteJob(table, job);
+  }
+  if (job.status === 'ready') return announceExport(services, job);
+  if (job.runs >= MOST_RUNS) return void (await updateJob(table, job, failure(job)));
+  if (await updateJob(table, job, { status: 'pending', due: now() + grace }))
+    await services.exports.send({ space, id }, space);
+}

@@ -1,0 +1,105 @@
+import { auditTable, type Discrepancy } from '../../platform/catalog/audit.js';
+import { findRecord } from '../../platform/catalog/files.js';
+import { everyObject, remove, undelete } from '../../platform/storage/bucket.js';
+import { checkedKeys, originalKey, parseKey, publicKey } from '../../platform/storage/keys.js';
+import { isStored, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
+import type { Services } from '../services/services.js';
+import { orphansAmong } from './orphans.js';
+import { ORPHAN_AGE } from './sweep.js';
+
+export type Checking = Exposing & Pick<Services, 'table' | 'now'>;
+
+export interface Finding extends Omit<Discrepancy, 'repair'> {
+  repaired: boolean;
+}
+
+function objectFindings(
+  services: Checking,
+  file: StoredFile,
+  sizes: Map<string, number>,
+): Discrepancy[] {
+  const { table, storage } = services;
+  const findings: Discrepancy[] = [];
+  const original = originalKey(file, file.attempt);
+  for (const key of checkedKeys(file)) {
+    if (!sizes.has(key))
+      findings.push({
+        kind: 'object',
+        detail: `${key} is missing`,
+        repair: () => undelete(storage.files, key),
+      });
+  }
+  if ((sizes.get(original) ?? file.size) !== file.size)
+    findings.push({ kind: 'object', detail: `${original} is not ${file.size} bytes long` });
+  if (hasPublicCopy(services, file) && !sizes.has(publicKey(file, file.attempt))) {
+    const repair = async (): Promise<void> =>
+      syncExposure(services, (await findRecord(table, file.space, file.id)) ?? file);
+    findings.push({
+      kind: 'exposure',
+      detail: `the public file ${file.id} has no public copy`,
+      repair,
+    });
+  }
+  return findings;
+}
+
+async function compare(
+  services: Checking,
+): Promise<{ files: FileRecord[]; findings: Discrepancy[] }> {
+  const { table, storage } = services;
+  const { files, findings } = await auditTable(table);
+  const stored = files.filter(isStored);
+  const sizes = new Map<string, number>();
+  const known = new Set(stored.flatMap(checkedKeys));
+  const ids = new Set(stored.map((file) => file.id));
+  for (const bucket of ['incoming', 'files'] as const) {
+    for await (const objects of everyObject(storage[bucket])) {
+      for (const { key, size } of objects) sizes.set(key, size);
+      // What lies on the public path of a settled file that is not public is wrong at any age.
+      const exposed = objects.filter(
+        ({ key }) => parseKey(key)?.area === 'public' && ids.has(parseKey(key)?.id ?? ''),
+      );
+      const others = objects.filter(
+        (object) => !known.has(object.key) && !exposed.includes(object),
+      );
+      const groups = [
+        ['exposure', exposed, Infinity],
+        ['orphan', others, services.now() - ORPHAN_AGE],
+      ] as const;
+      for (const [kind, candidates, cutoff] of groups) {
+        for (const key of await orphansAmong(table, bucket, candidates, cutoff)) {
+          findings.push({
+            kind,
+            detail: `no record points to ${key} in the ${bucket} bucket`,
+            repair: () => remove(storage[bucket], key),
+          });
+        }
+      }
+    }
+  }
+  return {
+    files,
+    findings: [...findings, ...stored.flatMap((file) => objectFindings(services, file, sizes))],
+  };
+}
+
+/** Compares everything that is stored with the records. A scan is no snapshot, so only what two in a row find counts. */
+export async function check(
+  services: Checking,
+  { repair }: { repair: boolean },
+): Promise<{ files: number; findings: Finding[] }> {
+  const first = await compare(services);
+  const second = first.findings.length > 0 ? await compare(services) : first;
+  const seen = new Set(first.findings.map(({ detail }) => detail));
+  const findings: Finding[] = [];
+  for (const { repair: mend, ...finding } of second.findings.filter(({ detail }) =>
+    seen.has(detail),
+  )) {
+    findings.push({
+      ...finding,
+      repaired: repair && mend !== undefined && (await mend()) !== false,
+    });
+  }
+  return { files: second.files.filter((file) => file.view !== 'purged').length, findings };
+}

@@ -1,0 +1,58 @@
+import { HOUR } from '../../contract/limits.js';
+import { orProblem } from '../../contract/problem.js';
+import { findRecord, schedule } from '../../platform/catalog/files.js';
+import { head } from '../../platform/storage/bucket.js';
+import { incomingKey } from '../../platform/storage/keys.js';
+import { createdAt } from '../../rules/file/ids.js';
+import type { PendingFile } from '../../rules/file/record.js';
+import { refuse } from '../../rules/policy/refusal.js';
+import { policyNamed } from '../../rules/settings/settings.js';
+import { etagOf } from '../changes/change.js';
+import { followUp, purgeTime } from '../changes/follow-up.js';
+import { dropParts, purgeFile } from '../changes/removal.js';
+import type { Needs } from '../services/services.js';
+import { arrivalOf } from '../uploads/arrival.js';
+import { reject } from '../uploads/reject.js';
+
+export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports'>;
+
+/** The least speed at which a validation that is under way is expected to go, in bytes a millisecond. */
+const SLOWEST_VALIDATION = 20_000;
+
+async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> {
+  const { table, storage, grace } = services;
+  const now = services.now();
+  const { deadline } = file.upload;
+  const object = await head(storage.incoming, incomingKey(file));
+  // A PUT that began just before the deadline gets time to end.
+  if (!object && now >= deadline + HOUR) {
+    await dropParts(services, file);
+    const policy = policyNamed(services.settings, file.policy);
+    return reject(
+      services,
+      file,
+      refuse(policy, 'upload_expired', '{name} was not uploaded in time.', { name: file.name }),
+    );
+  }
+  // The longer nothing happens, the more rarely it is worth a look.
+  let due = now + Math.min(Math.max(grace, (now - createdAt(file.id)) / 2), HOUR);
+  if (object) {
+    const overdueAt = object.modifiedAt + grace + object.size / SLOWEST_VALIDATION;
+    if (now >= overdueAt) await services.arrivals.send(arrivalOf(object.key, object.modifiedAt));
+    due = now >= overdueAt ? due + object.size / SLOWEST_VALIDATION : overdueAt;
+  }
+  await schedule(table, file, file.followed, Math.ceil(due));
+}
+
+/** Does whatever a file was left due for. */
+export async function tendFile(services: Sweeping, space: string, id: string): Promise<void> {
+  const file = await findRecord(services.table, space, id);
+  // The index that named it may lag.
+  if (!file || (file.due ?? Infinity) > services.now()) return;
+  if (file.view === 'pending') return tendUpload(services, file);
+  if ((purgeTime(services, file) ?? Infinity) > services.now()) return followUp(services, file);
+  // A file that has been restored meanwhile fails the version check, and stays.
+  await orProblem(() =>
+    purgeFile(services, { space, id, actor: { sub: 'stowage' }, ifMatch: etagOf(file) }),
+  );
+}

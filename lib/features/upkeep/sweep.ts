@@ -1,0 +1,57 @@
+import pMap from 'p-map';
+import { HOUR, MINUTE } from '../../contract/limits.js';
+import { log, metrics } from '../../platform/aws/log.js';
+import { dueItems, readBookmark, writeBookmark, type DueItem } from '../../platform/catalog/due.js';
+import { list, remove } from '../../platform/storage/bucket.js';
+import type { Storage } from '../../platform/storage/storage.js';
+import { tendExport } from '../exports/upkeep.js';
+import { closeClaim } from '../renditions/lease.js';
+import { tendFile, type Sweeping } from './files.js';
+import { orphansAmong } from './orphans.js';
+
+/** No function runs this long, so no attempt can still commit an object of this age. */
+export const ORPHAN_AGE = HOUR;
+const PAGE_EVERY = MINUTE / 2;
+const REST_BETWEEN_PASSES = HOUR;
+
+/** Looks at the next page of a bucket. Pass after pass, that covers a bucket of any size at a fixed cost. */
+async function sweepBucket(
+  { table, storage, now }: Sweeping,
+  bucket: keyof Storage,
+): Promise<number> {
+  const { after, at } = await readBookmark(table, bucket);
+  if (now() - at < (after ? PAGE_EVERY : REST_BETWEEN_PASSES)) return 0;
+  const { objects, more } = await list(storage[bucket], after);
+  const orphans = await orphansAmong(table, bucket, objects, now() - ORPHAN_AGE);
+  // Not erased: if the table was restored to an earlier time, these bytes can still be got back.
+  await pMap(orphans, (key) => remove(storage[bucket], key), { concurrency: 16 });
+  await writeBookmark(table, bucket, more ? objects.at(-1)?.key : undefined, now());
+  return orphans.length;
+}
+
+function tend(services: Sweeping, { subject, space, id }: DueItem): Promise<unknown> {
+  if (subject === 'export') return tendExport(services, { space, id });
+  return subject === 'claim' ? closeClaim(services, space, id) : tendFile(services, space, id);
+}
+
+/** Finishes or removes whatever was left half done. What fails, or is not reached in time, stays due. */
+export async function sweep(services: Sweeping, deadline: number): Promise<void> {
+  function failed(error: unknown): number {
+    log.error('the sweeper failed on an item', { error });
+    return 0;
+  }
+  async function* inTime(): AsyncGenerator<DueItem> {
+    for await (const item of dueItems(services.table, services.now())) {
+      if (Date.now() > deadline) return;
+      yield item;
+    }
+  }
+  const tended = await pMap(inTime(), (item) => tend(services, item).then(() => 1, failed), {
+    concurrency: 16,
+  });
+  const removed = await Promise.all(
+    (['incoming', 'files'] as const).map((bucket) => sweepBucket(services, bucket).catch(failed)),
+  );
+  const Swept = [...tended, ...removed].reduce((sum, n) => sum + n, 0);
+  if (Swept > 0) log.info('swept', metrics({ Swept }));
+}

@@ -1,0 +1,91 @@
+import { DAY, limits } from '../../contract/limits.js';
+import type { Policy } from '../../contract/policy.js';
+import { Problem } from '../../contract/problem.js';
+import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { createdAt } from '../../rules/file/ids.js';
+import type { PendingFile } from '../../rules/file/record.js';
+import { canonicalType, claimedType } from '../../rules/media-types/types.js';
+import { mayAccept } from '../../rules/policy/accept.js';
+import { checkSize, checkVisibility, refuseType } from '../../rules/policy/checks.js';
+import { checkMeta } from '../../rules/policy/meta.js';
+import { cleanFolder, cleanName, cleanTags } from '../../rules/policy/names.js';
+import { refuse } from '../../rules/policy/refusal.js';
+
+export interface Admission extends Pick<UploadRequest, 'mode' | 'redirect'> {
+  caller: Caller;
+  policy: Policy;
+  grace: number;
+}
+
+const TIME_TO_UPLOAD = { put: DAY, form: DAY, multipart: 3 * DAY };
+
+function cleanPath(
+  policy: Policy,
+  { name, folder = '' }: DeclaredFile,
+): { name: string; folder: string } {
+  try {
+    return { name: cleanName(name), folder: cleanFolder(folder) };
+  } catch (error) {
+    if (!(error instanceof Problem)) throw error;
+    throw refuse(policy, 'invalid_name', '{reason}', {
+      name: name.slice(0, 255).toWellFormed(),
+      reason: error.message,
+    });
+  }
+}
+
+/** The checks that need no bytes. Gives the pending record, or throws the refusal. */
+export function admit(
+  { caller, policy, grace, redirect, ...request }: Admission,
+  declared: DeclaredFile,
+  id: string,
+): PendingFile {
+  const { name, folder } = cleanPath(policy, declared);
+  const { size = 0, meta = {}, visibility = policy.visibility[0] ?? 'private' } = declared;
+  const mode = request.mode ?? (size > limits.defaultPutBytes ? 'multipart' : 'put');
+  if (declared.size !== undefined) checkSize(policy, name, size);
+  if (mode !== 'multipart' && size > limits.singleRequestBytes) {
+    throw new Problem(
+      'too_large',
+      `${name} is above 5 GiB, the limit of the mode "${mode}". Use "multipart".`,
+    );
+  }
+  const hints = { name, type: canonicalType(declared.type) };
+  const type = claimedType(hints);
+  if (policy.accept && !mayAccept(policy.accept, hints))
+    throw refuseType(policy, 'type_not_accepted', name, type);
+  checkVisibility(policy, name, visibility);
+  checkMeta(policy, name, meta);
+
+  const now = createdAt(id);
+  return {
+    view: 'pending',
+    space: caller.space,
+    spaceName: caller.spaceName,
+    id,
+    name,
+    folder,
+    size,
+    type,
+    policy: policy.name,
+    visibility,
+    owner: caller.sub,
+    tags: cleanTags(declared.tags ?? []),
+    meta,
+    updatedAt: now,
+    version: 1,
+    followed: 1,
+    due: now + grace,
+    upload: {
+      mode,
+      deadline: now + TIME_TO_UPLOAD[mode],
+      declaredType: hints.type,
+      narrowing: caller.narrowing,
+      anySize: declared.size === undefined || undefined,
+      redirect,
+      sha256: declared.sha256?.toLowerCase(),
+      userAgent: caller.userAgent,
+    },
+  };
+}

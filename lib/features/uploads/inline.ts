@@ -1,0 +1,82 @@
+import pMap from 'p-map';
+import type { InlineUpload } from '../../api/routes/inline-body.js';
+import { limits } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import { poll } from '../../platform/aws/waiting.js';
+import { findFiles } from '../../platform/catalog/files.js';
+import { put } from '../../platform/storage/bucket.js';
+import { incomingKey } from '../../platform/storage/keys.js';
+import type { Caller } from '../../rules/access/caller.js';
+import type { LiveFile } from '../../rules/file/record.js';
+import { checkBatchSize } from '../changes/batch.js';
+import type { Needs } from '../services/services.js';
+import { startUploads, type Idempotency } from './start.js';
+
+/** The files, once none is pending or the time is up. Those that have settled are not read again. */
+export async function awaitSettled(
+  { table }: Needs,
+  space: string,
+  ids: string[],
+  seconds: number,
+): Promise<Map<string, LiveFile>> {
+  const files = new Map<string, LiveFile>();
+  let open = ids;
+  async function read(): Promise<number> {
+    const found = await findFiles(table, space, open);
+    for (const id of open) {
+      const file = found.get(id);
+      if (file) files.set(id, file);
+      else files.delete(id);
+    }
+    open = open.filter((id) => found.get(id)?.view === 'pending');
+    return open.length;
+  }
+  // The more there are left, the longer they will take, and the more each look costs.
+  await poll(
+    seconds,
+    read,
+    (left) => left === 0,
+    (left) => left * 5,
+  );
+  return files;
+}
+
+/** Sends the bytes the way of any other upload, and waits for the verdicts. */
+export async function uploadInline(
+  services: Needs<'storage'>,
+  caller: Caller,
+  { policy, files }: InlineUpload,
+  idempotency?: Idempotency,
+): Promise<(LiveFile | Problem)[]> {
+  checkBatchSize(files.length, 'files');
+  const readable = files.flatMap(({ declared, bytes }) =>
+    bytes instanceof Problem ? [] : [{ declared, bytes }],
+  );
+  const declared = readable.map(({ declared, bytes }) => ({
+    ...declared,
+    size: declared.size ?? bytes.length,
+  }));
+  const started = await startUploads(
+    services,
+    caller,
+    { policy, mode: 'put', files: declared },
+    idempotency,
+  );
+
+  const store = async (file: LiveFile | Problem, at: number): Promise<string[]> => {
+    if (file instanceof Problem) return [];
+    if (file.view === 'pending')
+      await put(
+        services.storage.incoming,
+        incomingKey(file),
+        readable[at]?.bytes ?? Buffer.alloc(0),
+      );
+    return [file.id];
+  };
+  const ids = (await pMap(started, store, { concurrency: 16 })).flat();
+  const settled = await awaitSettled(services, caller.space, ids, limits.waitSeconds);
+  const results = started.map((file) =>
+    file instanceof Problem ? file : (settled.get(file.id) ?? file),
+  );
+  return files.flatMap(({ bytes }) => (bytes instanceof Problem ? [bytes] : results.splice(0, 1)));
+}

@@ -1,0 +1,123 @@
+import pMap from 'p-map';
+import { MINUTE } from '../../contract/limits.js';
+import { orProblem, Problem } from '../../contract/problem.js';
+import type { UploadRequest } from '../../contract/upload.js';
+import { log, metrics } from '../../platform/aws/log.js';
+import { createFile, findRecord } from '../../platform/catalog/files.js';
+import { quotaOf, quotaProblem } from '../../platform/catalog/quota.js';
+import { rememberRequest } from '../../platform/catalog/requests.js';
+import { addCounts, readCounts } from '../../platform/catalog/tally.js';
+import { incomingKey } from '../../platform/storage/keys.js';
+import { startMultipart } from '../../platform/storage/multipart.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { createdAt, digest, newId } from '../../rules/file/ids.js';
+import type { LiveFile, PendingFile } from '../../rules/file/record.js';
+import { grantedPolicy } from '../../rules/policy/grant.js';
+import { checkBatchSize } from '../changes/batch.js';
+import { dropParts } from '../changes/removal.js';
+import type { Needs } from '../services/services.js';
+import { admit } from './admit.js';
+
+export interface Idempotency {
+  key: string;
+  /** Stands for the request's content. */
+  content: string;
+}
+
+function checkShape({ mode, files, redirect }: UploadRequest): void {
+  checkBatchSize(files.length, 'files');
+  if (mode === 'form') return;
+  if (redirect)
+    throw new Problem('invalid_request', 'redirect goes with the mode "form" only.', {
+      param: 'redirect',
+    });
+  const at = files.findIndex((file) => file.size === undefined);
+  if (at >= 0)
+    throw new Problem('invalid_request', `files[${at}].size is required.`, {
+      param: `files[${at}].size`,
+    });
+}
+
+/** The ids of an earlier request with the same key, or else the fresh ones. */
+async function idsFor(
+  { table, now }: Needs,
+  caller: Caller,
+  fresh: string[],
+  { key, content }: Idempotency,
+): Promise<string[]> {
+  const fingerprint = digest(content, 32);
+  const first = await rememberRequest(
+    table,
+    { ...caller, key, now: now() },
+    { fingerprint, ids: fresh },
+  );
+  if (first.fingerprint === fingerprint) return first.ids;
+  const detail = 'This Idempotency-Key was used for a different request in the last 24 hours.';
+  throw new Problem('idempotency_key_reused', detail, { param: 'Idempotency-Key' });
+}
+
+async function create(services: Needs<'storage'>, pending: PendingFile): Promise<LiveFile> {
+  const { table, storage } = services;
+  const multipart =
+    pending.upload.mode === 'multipart'
+      ? await startMultipart(storage.incoming, incomingKey(pending))
+      : undefined;
+  const file = { ...pending, upload: { ...pending.upload, multipartId: multipart?.uploadId } };
+  if (await createFile(table, file)) return file;
+  // A twin of this request came first, or the SDK repeated a write whose reply was lost.
+  const twin = await findRecord(table, file.space, file.id);
+  if (twin?.view !== 'pending' || twin.upload.multipartId !== multipart?.uploadId)
+    await dropParts(services, file);
+  if (twin && twin.view !== 'purged') return twin;
+  throw removed();
+}
+
+const removed = (): Problem =>
+  new Problem('upload_expired', 'The file that this Idempotency-Key made has since been removed.');
+
+/** Stores a pending record for each file that passes the early checks, and gives a refusal for each other. */
+export async function startUploads(
+  services: Needs<'storage'>,
+  caller: Caller,
+  request: UploadRequest,
+  idempotency?: Idempotency,
+): Promise<(LiveFile | Problem)[]> {
+  const { table, settings, grace } = services;
+  checkShape(request);
+  const policy = grantedPolicy(settings, caller, request.policy);
+  const now = services.now();
+  const fresh = request.files.map((_, place) => newId(now, place));
+  const ids = idempotency ? await idsFor(services, caller, fresh, idempotency) : fresh;
+  const repeated = ids[0] !== fresh[0];
+  const quota = quotaOf(settings);
+  const used = quota && (await readCounts(table, caller.space, []));
+
+  async function start(declared: UploadRequest['files'][number], place: number): Promise<LiveFile> {
+    const id = ids[place] ?? '';
+    const earlier = repeated ? await findRecord(table, caller.space, id) : undefined;
+    if (earlier && earlier.view !== 'purged') return earlier;
+    const file = admit({ ...request, caller, policy, grace }, declared, id);
+    // The first request may have died halfway, but not longer ago than a retry takes.
+    if (earlier || now - createdAt(id) > 10 * MINUTE) throw removed();
+    if (quota && used) {
+      const problem = quotaProblem(quota, used, file, policy);
+      if (problem) throw problem;
+      addCounts(used, [
+        ['kept', 1],
+        ['keptBytes', file.size],
+      ]);
+    }
+    return create(services, file);
+  }
+
+  const results = await pMap(request.files, (file, place) => orProblem(() => start(file, place)), {
+    concurrency: 25,
+  });
+  const codes = results.flatMap((result) => (result instanceof Problem ? [result.code] : []));
+  if (codes.length > 0)
+    log.info('refused early', {
+      codes: [...new Set(codes)],
+      ...metrics({ Refused: codes.length }),
+    });
+  return results;
+}

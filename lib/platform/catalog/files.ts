@@ -1,0 +1,134 @@
+import type { Meta } from '../../contract/file.js';
+import { fileNotFound } from '../../contract/problem.js';
+import { isId } from '../../rules/file/ids.js';
+import type { FileRecord, LiveFile, PendingFile, PurgedFile } from '../../rules/file/record.js';
+import { searchText } from '../../rules/filter/search.js';
+import { familyOf } from '../../rules/media-types/family.js';
+import { eraseHistory } from './history.js';
+import { dueAttributes, ownerKey, partitions, recordKey } from './keys.js';
+import { orderKeyOf } from './planning/order.js';
+import type { Item, Meter, Table, Write } from './table.js';
+
+const DERIVED = new Set(['pk', 'sk', 'v', 'text', 'kv', 'kn', 'ks', 'ku', 'kt', 'km', 'kf', 'kd']);
+
+/** A file enters only the indexes that its state can be queried by, since each costs a write. */
+function indexAttributes(file: FileRecord): Record<string, string> {
+  if (file.view === 'purged') return {};
+  const listed = { kv: partitions.view(file.space, file.view), text: searchText(file) };
+  if (file.view === 'pending') return listed;
+  const ordered = {
+    ...listed,
+    kn: orderKeyOf('name', file),
+    ks: orderKeyOf('size', file),
+    ku: orderKeyOf('updatedAt', file),
+  };
+  if (file.view !== 'ready') return ordered;
+  return {
+    ...ordered,
+    kt: partitions.type(file.space, file.type),
+    km: partitions.type(file.space, familyOf(file.type)),
+    kf: partitions.folder(file.space, file.folder),
+  };
+}
+
+export function toItem(file: FileRecord): Item {
+  const { space, id, meta, ...fields } = file;
+  return {
+    ...recordKey(space, id),
+    ...fields,
+    // As text, because DynamoDB's own maps lose key order, empty keys and part of the number range.
+    meta: JSON.stringify(meta),
+    ...indexAttributes(file),
+    ...dueAttributes(id, file.due),
+  };
+}
+
+export function fromItem(item: Item): FileRecord {
+  const file: Record<string, unknown> = { space: item.pk, id: item.sk };
+  for (const name in item) if (!DERIVED.has(name)) file[name] = item[name];
+  file.meta = JSON.parse(String(item.meta)) as Meta;
+  // The inverse of toItem, which alone writes this partition.
+  return file as unknown as FileRecord;
+}
+
+/** A tag's index entries. They repeat the fields that never change, for filters to use. */
+export const tagEntries = (file: FileRecord): Item[] =>
+  file.view === 'ready'
+    ? file.tags.map((tag) => ({
+        pk: partitions.tag(file.space, tag),
+        sk: file.id,
+        type: file.type,
+        size: file.size,
+      }))
+    : [];
+
+export async function findRecord(
+  table: Table,
+  space: string,
+  id: string,
+): Promise<FileRecord | undefined> {
+  const item = isId(id) ? await table.get(recordKey(space, id)) : undefined;
+  return item && fromItem(item);
+}
+
+export async function getFile(table: Table, space: string, id: string): Promise<LiveFile> {
+  const file = await findRecord(table, space, id);
+  if (!file || file.view === 'purged') throw fileNotFound(id);
+  return file;
+}
+
+export async function findFiles(
+  table: Table,
+  space: string,
+  ids: string[],
+  meter?: Meter,
+  stale?: boolean,
+): Promise<Map<string, LiveFile>> {
+  const keys = [...new Set(ids)].filter(isId).map((id) => recordKey(space, id));
+  const records = (await table.getMany(keys, meter, stale)).map(fromItem);
+  return new Map(
+    records.flatMap((file) => (file.view === 'purged' ? [] : [[file.id, file] as const])),
+  );
+}
+
+/** The record of a file that is or was public. The caller must check that it still is. */
+export async function findExposed(table: Table, id: string): Promise<FileRecord | undefined> {
+  const owner = isId(id) ? await table.get(ownerKey(id)) : undefined;
+  return owner && findRecord(table, String(owner.space), id);
+}
+
+/** False where the file exists already. */
+export const createFile = (table: Table, file: PendingFile): Promise<boolean> =>
+  table.write({ put: toItem(file), condition: 'attribute_not_exists(pk)' });
+
+export const unchanged = (
+  file: FileRecord,
+): Required<Pick<Write, 'condition' | 'names' | 'values'>> => ({
+  condition: '#version = :version',
+  names: { '#version': 'version' },
+  values: { ':version': file.version },
+});
+
+/** Removes what the table still holds of a purged file, its record last. */
+export async function forget(table: Table, file: PurgedFile): Promise<void> {
+  await eraseHistory(table, file);
+  if (file.exposed) await table.write({ delete: ownerKey(file.id) });
+  await table.write({ delete: recordKey(file.space, file.id), ...unchanged(file) });
+}
+
+/** Notes how far the follow-up has come, and when to look again. False where the file has changed since. */
+export function schedule(
+  table: Table,
+  file: FileRecord,
+  followed: number,
+  due: number | undefined,
+): Promise<boolean> {
+  const guard = unchanged(file);
+  const { kd } = dueAttributes(file.id, due);
+  return table.write({
+    update: recordKey(file.space, file.id),
+    expression: `SET followed = :followed${kd ? ', kd = :kd, due = :due' : ' REMOVE kd, due'}`,
+    ...guard,
+    values: { ...guard.values, ':followed': followed, ':kd': kd, ':due': due },
+  });
+}

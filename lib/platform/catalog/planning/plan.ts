@@ -1,0 +1,108 @@
+import type { Query } from '../../../rules/filter/query.js';
+import { orderFor } from '../../../rules/filter/sort.js';
+import { conjuncts } from '../../../rules/filter/tree.js';
+import { EVERYTHING, rangeFor, subsetFor, type KeyRange, type Subset } from './access.js';
+import type { Order } from './order.js';
+import { pushDown, type Pushdown } from './pushdown.js';
+
+/** `records` is the table itself, and `created` the slim index of one view in the same order. */
+type Source = Subset | { kind: 'records' | 'created' | Exclude<Order, 'id'> };
+
+export type Path = Source & { order: Order; range: KeyRange };
+
+export interface Plan {
+  path: Path;
+  pushdown?: Pushdown;
+  /** Every entry that DynamoDB returns is a match, so entries can be counted or skipped unread. */
+  exact: boolean;
+  /** The path is in the sort's order. Otherwise all its matches are read, then sorted in memory. */
+  ordered: boolean;
+}
+
+/** How the planner learns what is rare. It asks only when there is a choice to make. */
+export interface Sizes {
+  counts(subsets: Subset[]): Promise<{ total: number; counts: number[] }>;
+  /** The entries on a path, or Infinity if there are more than `most`. */
+  probe(path: Path, most: number): Promise<number>;
+}
+
+/** What the indexes of infra/aws/table.yml project, beside their keys. */
+export const PROJECTED = [
+  'text',
+  'type',
+  'size',
+  'folder',
+  'tags',
+  'owner',
+  'policy',
+  'visibility',
+];
+
+function attributesOf({ kind }: Path): string[] {
+  if (kind === 'records') return [...PROJECTED, 'name'];
+  return kind === 'created' ? ['text'] : kind === 'tag' ? ['type', 'size'] : PROJECTED;
+}
+
+export function planFor(query: Query, source: Source): Plan {
+  const tests = conjuncts(query.filter);
+  const { kind } = source;
+  const order = kind === 'name' || kind === 'size' || kind === 'updatedAt' ? kind : 'id';
+  const { range, settles } = rangeFor(order, tests);
+  const path: Path = { ...source, order, range };
+  const open = tests.filter(
+    (test) => !settles.includes(test) && !('value' in source && source.settles === test),
+  );
+  return {
+    path,
+    ...pushDown(open, query.words, attributesOf(path)),
+    ordered: order === orderFor(query.sort),
+  };
+}
+
+/**
+ * Fetching a record by its key costs about 20 index entries, or 7 records read in a row. Reading n
+ * candidates whole therefore beats walking an order for a page of 50 while n² < 2.5 × total.
+ */
+const fewEnough = (total: number): number =>
+  Math.min(2000, Math.max(100, Math.ceil(Math.sqrt(2.5 * total))));
+const RECORDS_PER_FETCH = 7;
+const ENTRIES_PER_FETCH = 20;
+
+/** Picks the narrowest way to the query's files. */
+export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
+  const order = orderFor(query.sort);
+  const searching = query.words.length > 0;
+  const byCreation = planFor(query, {
+    kind: query.view === 'ready' && !searching ? 'records' : 'created',
+  });
+  const [low, high] = byCreation.path.range;
+  if (query.view === 'pending' || low >= high) return byCreation;
+
+  const broad = order && order !== 'id' ? planFor(query, { kind: order }) : byCreation;
+  const subsets =
+    query.view === 'ready' ? conjuncts(query.filter).flatMap((test) => subsetFor(test) ?? []) : [];
+  const ranges = (['created', 'name', 'size', 'updatedAt'] as const)
+    .map((kind) => planFor(query, { kind }))
+    .filter(({ path }) => path.range !== EVERYTHING && path.order !== broad.path.order);
+  const [first] = subsets;
+  if (!first && ranges.length === 0) return broad;
+  if (first && subsets.length === 1 && ranges.length === 0 && order === 'id' && !searching)
+    return planFor(query, first);
+
+  const { total, counts } = await sizes.counts(subsets);
+  const [rarest] = subsets
+    .map((subset, at) => ({ subset, count: counts[at] ?? 0 }))
+    .sort((a, b) => a.count - b.count);
+  const few = order
+    ? fewEnough(total)
+    : Math.max(100, Math.min(10_000, Math.ceil(total / RECORDS_PER_FETCH)));
+  if (rarest && rarest.count <= few) return planFor(query, rarest.subset);
+  for (const range of ranges) if ((await sizes.probe(range.path, few)) <= few) return range;
+  if (!rarest) return broad;
+  // A tag's entries hold no text, so searching among them means fetching every record.
+  if (searching && rarest.subset.kind === 'tag' && rarest.count > total / ENTRIES_PER_FETCH)
+    return broad;
+  return order === 'id' || (!order && rarest.count < total / RECORDS_PER_FETCH)
+    ? planFor(query, rarest.subset)
+    : broad;
+}

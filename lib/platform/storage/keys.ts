@@ -1,0 +1,50 @@
+import { isId } from '../../rules/file/ids.js';
+
+/** Every object key. They are made of ids alone, never of a user's text. */
+interface Owned {
+  space: string;
+  id: string;
+}
+
+export const incomingKey = ({ space, id }: Owned): string => `${space}/${id}`;
+
+export const privatePrefix = ({ space, id }: Owned): string => `private/${space}/${id}/`;
+export const publicPrefix = ({ id }: Pick<Owned, 'id'>): string => `public/${id}/`;
+export const exportPrefix = ({ space, id }: Owned): string => `exports/${space}/${id}/`;
+
+export const originalKey = (file: Owned, attempt: string): string => privatePrefix(file) + attempt;
+export const publicKey = (file: Owned, attempt: string): string => publicPrefix(file) + attempt;
+export const exportKey = (job: Owned, attempt: string): string => exportPrefix(job) + attempt;
+
+/** It begins with the original's key, so erasing an attempt by its prefix takes this too. */
+export const masterKey = (file: Owned, attempt: string, side: number): string =>
+  `${originalKey(file, attempt)}.${side}`;
+
+/** The original's key, then its masters'. */
+export const checkedKeys = (
+  file: Owned & { attempt: string; image?: { masters?: number[] } },
+): string[] => [
+  originalKey(file, file.attempt),
+  ...(file.image?.masters ?? []).map((side) => masterKey(file, file.attempt, side)),
+];
+
+export type ObjectPlace =
+  | { area: 'private' | 'exports'; space: string; id: string; leaf: string }
+  | { area: 'public'; id: string; leaf: string };
+
+const SPACE = /^[\w-]{20}$/;
+
+export function parseKey(key: string): ObjectPlace | undefined {
+  const [area, ...steps] = key.split('/');
+  const [space = '', id = '', leaf = '', extra] = area === 'public' ? ['', ...steps] : steps;
+  if (extra !== undefined || !isId(id) || !/^\w[\w.-]{0,100}$/.test(leaf)) return undefined;
+  if (area === 'public') return { area, id, leaf };
+  return (area === 'private' || area === 'exports') && SPACE.test(space)
+    ? { area, space, id, leaf }
+    : undefined;
+}
+
+export function parseIncomingKey(key: string): Owned | undefined {
+  const [space = '', id = '', extra] = key.split('/');
+  return extra === undefined && SPACE.test(space) && isId(id) ? { space, id } : undefined;
+}

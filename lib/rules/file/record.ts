@@ -1,0 +1,130 @@
+import type { Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
+import type { UploadMode } from '../../contract/upload.js';
+import type { Narrowing } from '../policy/grant.js';
+import { createdAt } from './ids.js';
+
+export interface FileFields {
+  space: string;
+  spaceName: string;
+  id: string;
+  name: string;
+  folder: string;
+  size: number;
+  type: string;
+  policy: string;
+  visibility: Visibility;
+  owner: string;
+  tags: string[];
+  meta: Meta;
+  updatedAt: number;
+  version: number;
+  /** The last version whose follow-up (objects and events) is known to be done. */
+  followed: number;
+  /** When the sweeper is next to look at the file. */
+  due?: number;
+  /** The file is or was public, so there may be objects under its public path. */
+  exposed?: true;
+}
+
+export interface PendingFile extends FileFields {
+  view: 'pending';
+  upload: {
+    mode: UploadMode;
+    deadline: number;
+    declaredType: string;
+    narrowing: Narrowing;
+    /** A form may be issued before its file is chosen. */
+    anySize?: true;
+    redirect?: string;
+    sha256?: string;
+    multipartId?: string;
+    userAgent?: string;
+  };
+}
+
+export interface ImageFacts {
+  width: number;
+  height: number;
+  placeholder: string;
+  alpha?: true;
+  animated?: true;
+  /** The longer sides, ascending, of the reduced copies that are stored to make renditions from. */
+  masters?: number[];
+}
+
+export interface StoredFile extends FileFields {
+  view: 'ready' | 'trash';
+  sha256: string;
+  /** Names the copy that was checked. */
+  attempt: string;
+  /** Never shown. It seals the names of renditions, so that nobody can make one up. */
+  salt: string;
+  charset?: string;
+  /** The name in the stored object's headers is out of date. */
+  renamed?: true;
+  image?: ImageFacts;
+  deletedAt?: number;
+}
+
+export interface RejectedFile extends FileFields {
+  view: 'rejected';
+  error: Refusal;
+}
+
+/** What is left between a purge and the removal of the last object. The API never shows it. */
+export interface PurgedFile extends FileFields {
+  view: 'purged';
+}
+
+export type LiveFile = PendingFile | StoredFile | RejectedFile;
+export type FileRecord = LiveFile | PurgedFile;
+
+export const isStored = (file: FileRecord | undefined): file is StoredFile =>
+  file?.view === 'ready' || file?.view === 'trash';
+
+export const isPublic = (file: FileRecord | undefined): boolean =>
+  file?.view === 'ready' && file.visibility === 'public';
+
+/** The fields that a file keeps from one state to the next. */
+export function commonFields(file: FileRecord): FileFields {
+  const { space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta } =
+    file;
+  const { updatedAt, version, followed, due, exposed } = file;
+  return {
+    ...{ space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta },
+    ...{ updatedAt, version, followed, due, exposed },
+  };
+}
+
+export const iso = (time: number): string => new Date(time).toISOString();
+
+/** The file as the contract shows it, without links. */
+export function describe(file: LiveFile): StowageFile {
+  const stored = isStored(file) ? file : undefined;
+  const image = stored?.image;
+  return {
+    id: file.id,
+    name: file.name,
+    folder: file.folder,
+    size: file.size,
+    type: file.type,
+    sha256: stored?.sha256,
+    status: file.view === 'trash' ? 'ready' : file.view,
+    error: file.view === 'rejected' ? file.error : undefined,
+    policy: file.policy,
+    visibility: file.visibility,
+    owner: file.owner,
+    tags: file.tags,
+    meta: file.meta,
+    createdAt: iso(createdAt(file.id)),
+    updatedAt: iso(file.updatedAt),
+    deletedAt: stored?.deletedAt === undefined ? undefined : iso(stored.deletedAt),
+    version: file.version,
+    image: image && {
+      width: image.width,
+      height: image.height,
+      placeholder: image.placeholder,
+      variants: {},
+    },
+  };
+}

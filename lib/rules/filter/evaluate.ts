@@ -1,0 +1,69 @@
+import type { Json } from '../../contract/file.js';
+import type { LiveFile } from '../file/record.js';
+import { elementsOf, valueOf } from './fields.js';
+import { compareText, fold } from './fold.js';
+import type { Filter, Test, TextTest, Value } from './tree.js';
+
+/** Goes back only to the latest `*`, so no pattern takes more than length × length steps. */
+function like(text: string, pattern: string): boolean {
+  const [chars, marks] = [Array.from(text), Array.from(pattern)];
+  let [char, mark, star, resume] = [0, 0, -1, 0];
+  while (char < chars.length) {
+    if (marks[mark] === '*') [star, resume] = [mark++, char];
+    else if (marks[mark] === '?' || marks[mark] === chars[char])
+      [char, mark] = [char + 1, mark + 1];
+    else if (star < 0) return false;
+    else [mark, char] = [star + 1, ++resume];
+  }
+  return marks.slice(mark).every((rest) => rest === '*');
+}
+
+const TEXT_TESTS: Record<TextTest, (text: string, folded: string) => boolean> = {
+  contains: (text, folded) => text.includes(folded),
+  startsWith: (text, folded) => text.startsWith(folded),
+  endsWith: (text, folded) => text.endsWith(folded),
+  ieq: (text, folded) => text === folded,
+  like,
+};
+
+const equal = (actual: Json, wanted: Value): boolean =>
+  (typeof actual === 'string' ? actual.normalize('NFC') : actual) === wanted;
+
+/** NaN for values of different types, which makes every comparison false. Text goes as it sorts. */
+function compare(actual: Json, wanted: Value): number {
+  if (typeof actual !== typeof wanted) return NaN;
+  return typeof actual === 'string'
+    ? compareText(fold(actual), fold(String(wanted)))
+    : Number(actual) - Number(wanted);
+}
+
+function holdsFor(test: Exclude<Test, { op: 'null' }>, actual: Json): boolean {
+  switch (test.op) {
+    case 'in':
+      return test.values.some((value) => equal(actual, value));
+    case 'has':
+      return equal(actual, test.value);
+    case '<':
+      return compare(actual, test.value) < 0;
+    case '<=':
+      return compare(actual, test.value) <= 0;
+    case '>':
+      return compare(actual, test.value) > 0;
+    case '>=':
+      return compare(actual, test.value) >= 0;
+    case 'between':
+      return compare(actual, test.low) >= 0 && compare(actual, test.high) <= 0;
+    default:
+      return typeof actual === 'string' && TEXT_TESTS[test.op](fold(actual), test.folded);
+  }
+}
+
+export function evaluate(filter: Filter, file: LiveFile): boolean {
+  if (filter.op === 'not') return !evaluate(filter.part, file);
+  if ('parts' in filter)
+    return filter.parts[filter.op === 'and' ? 'every' : 'some']((part) => evaluate(part, file));
+  const value = valueOf(file, filter.field);
+  if (filter.op === 'null') return elementsOf(value).length === 0;
+  if (filter.op === 'has' && !Array.isArray(value)) return false;
+  return elementsOf(value).some((element) => holdsFor(filter, element));
+}

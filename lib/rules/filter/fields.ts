@@ -1,0 +1,98 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { isObject, type Json } from '../../contract/file.js';
+import { quote } from '../../contract/problem.js';
+import { createdAt } from '../file/ids.js';
+import { isStored, type LiveFile } from '../file/record.js';
+
+export type FieldKind = 'text' | 'number' | 'date' | 'list' | 'meta';
+
+export interface Field {
+  /** As it was written. */
+  name: string;
+  kind: FieldKind;
+  /** The steps after `meta`. */
+  path: string[];
+}
+
+type Reader = (file: LiveFile) => Json | undefined;
+
+const FIELDS = new Map<string, [FieldKind, Reader]>([
+  ['id', ['text', (file) => file.id]],
+  ['name', ['text', (file) => file.name]],
+  ['folder', ['text', (file) => file.folder]],
+  ['type', ['text', (file) => file.type]],
+  ['size', ['number', (file) => file.size]],
+  ['owner', ['text', (file) => file.owner]],
+  ['policy', ['text', (file) => file.policy]],
+  ['visibility', ['text', (file) => file.visibility]],
+  ['sha256', ['text', (file) => (isStored(file) ? file.sha256 : undefined)]],
+  ['createdAt', ['date', (file) => createdAt(file.id)]],
+  ['updatedAt', ['date', (file) => file.updatedAt]],
+  ['tags', ['list', (file) => file.tags]],
+  ['image.width', ['number', (file) => (isStored(file) ? file.image?.width : undefined)]],
+  ['image.height', ['number', (file) => (isStored(file) ? file.image?.height : undefined)]],
+]);
+
+/** One step of a field's name. Backticks hold a metadata key with spaces or signs in it. */
+const STEP = '[\\p{L}\\p{M}\\p{N}_$-]+|`(?:[^`]|``)*`';
+export const FIELD_NAME = `(?:${STEP})(?:\\.(?:${STEP}))*`;
+const WHOLE_NAME = new RegExp(`^${FIELD_NAME}$`, 'u');
+
+export function findField(name: string): Field | undefined {
+  const known = FIELDS.get(name);
+  if (known) return { name, kind: known[0], path: [] };
+  if (!name.startsWith('meta.') || !WHOLE_NAME.test(name)) return undefined;
+  const steps = (name.match(new RegExp(STEP, 'gu')) ?? []).slice(1);
+  const path = steps.map((step) =>
+    step.startsWith('`') ? step.slice(1, -1).replaceAll('``', '`') : step,
+  );
+  return { name, kind: 'meta', path: path.map((step) => step.normalize('NFC')) };
+}
+
+export function unknownField(name: string): string {
+  const names = [...FIELDS.keys()];
+  const given = name.slice(0, 40).toLowerCase();
+  const dot = name.indexOf('.');
+  const nearest = closest(
+    given,
+    names.map((known) => known.toLowerCase()),
+  );
+  const likeMeta =
+    dot > 0 && (given.startsWith('meta') || distance(given.slice(0, dot), 'meta') <= 2);
+  const guess = likeMeta
+    ? `meta${name.slice(dot, 60)}`
+    : distance(given, nearest) <= Math.max(2, given.length / 2)
+      ? names.find((known) => known.toLowerCase() === nearest)
+      : undefined;
+  const help =
+    guess && guess !== name
+      ? `Did you mean ${guess}?`
+      : `The fields are ${names.join(', ')} and meta.<key>.`;
+  return `There is no field ${quote(name)}. ${help}`;
+}
+
+function member(value: Json, key: string): Json | undefined {
+  if (!isObject(value)) return undefined;
+  const own = Object.hasOwn(value, key)
+    ? key
+    : Object.keys(value).find((other) => other.normalize('NFC') === key);
+  return own === undefined ? undefined : value[own];
+}
+
+function descend(value: Json | undefined, [step, ...rest]: string[]): Json | undefined {
+  if (value === undefined || step === undefined) return value;
+  if (!Array.isArray(value)) return descend(member(value, step), rest);
+  const reached = value.flatMap((item) => descend(item, [step, ...rest]) ?? []);
+  return reached.length > 0 ? reached : undefined;
+}
+
+/** A path through a list of objects gives a list. A date is in milliseconds. */
+export const valueOf = (file: LiveFile, field: Field): Json | undefined =>
+  field.kind === 'meta' ? descend(file.meta, field.path) : FIELDS.get(field.name)?.[1](file);
+
+export const elementsOf = (value: Json | undefined): NonNullable<Json>[] =>
+  Array.isArray(value)
+    ? value.flatMap(elementsOf)
+    : value === undefined || value === null
+      ? []
+      : [value];

@@ -1,0 +1,149 @@
+import { limits } from '../../contract/limits.js';
+import { count, quote, type Problem } from '../../contract/problem.js';
+import { lengthOf } from '../policy/names.js';
+import { parseDate } from './date.js';
+import { findField, unknownField, type Field } from './fields.js';
+import { fold } from './fold.js';
+import { filterError, tokenize, type Token } from './tokens.js';
+import type { Filter, Value } from './tree.js';
+
+const COMPARISONS = ['<', '<=', '>', '>='] as const;
+const TEXT_TESTS = ['contains', 'startsWith', 'endsWith', 'ieq', 'like'] as const;
+const ALL_TESTS = `a test (=, !=, ${COMPARISONS.join(', ')}, between, in, not in, is null, has, ${TEXT_TESTS.join(', ')})`;
+
+const not = (part: Filter): Filter => ({ op: 'not', part });
+
+/** Gives a tree, or throws `invalid_filter` with the position and what was expected there. */
+export function parseFilter(text: string): Filter {
+  if (lengthOf(text) > limits.filterLength) {
+    throw filterError(
+      limits.filterLength,
+      `the filter is longer than the limit of ${count(limits.filterLength)} characters.`,
+    );
+  }
+  const tokens = tokenize(text);
+  let index = 0;
+  let tests = 0;
+
+  const peek = (): Token => tokens[index] ?? { kind: 'end', position: text.length, text: '' };
+
+  function expected(what: string): Problem {
+    const token = peek();
+    const found = token.kind === 'end' ? 'the end of the filter' : quote(token.text);
+    return filterError(token.position, `expected ${what}, found ${found}.`);
+  }
+
+  function take(keyword: string): boolean {
+    const found = peek().text.toLowerCase() === keyword.toLowerCase();
+    if (found) index++;
+    return found;
+  }
+
+  function need(keyword: string): void {
+    if (!take(keyword)) throw expected(`"${keyword}"`);
+  }
+
+  function value(field: Field): Value {
+    const token = peek();
+    const wanted = {
+      text: 'text in quotes',
+      list: 'text in quotes',
+      number: 'a number',
+      meta: 'a value (text in quotes, a number, true or false)',
+      date: "an ISO 8601 date in quotes, such as '2026-01-31'",
+    };
+    let result: Value | undefined;
+    if (token.kind === 'string' && field.kind !== 'number') {
+      result = field.kind === 'date' ? parseDate(token.value) : token.value;
+    } else if (token.kind === 'number' && (field.kind === 'number' || field.kind === 'meta')) {
+      result = token.value;
+    } else if (field.kind === 'meta' && /^(true|false)$/i.test(token.text)) {
+      result = token.text.toLowerCase() === 'true';
+    }
+    if (result === undefined) throw expected(`${wanted[field.kind]} for ${field.name}`);
+    index++;
+    return result;
+  }
+
+  function positiveTest(field: Field): Filter {
+    const { position } = peek();
+    if (take('in')) {
+      need('(');
+      const values = [value(field)];
+      while (take(',')) values.push(value(field));
+      need(')');
+      return { op: 'in', field, values };
+    }
+    if (take('between')) {
+      const low = value(field);
+      need('and');
+      return { op: 'between', field, low, high: value(field) };
+    }
+    if (take('has')) {
+      if (field.kind === 'list' || field.kind === 'meta')
+        return { op: 'has', field, value: value(field) };
+      throw filterError(position, `expected a test for one value, as ${field.name} is not a list.`);
+    }
+    const op = TEXT_TESTS.find(take);
+    if (!op) throw expected(ALL_TESTS);
+    if (field.kind === 'number' || field.kind === 'date') {
+      throw filterError(
+        position,
+        `expected a comparison, as ${field.name} is a ${field.kind} and ${op} tests text.`,
+      );
+    }
+    return { op, field, folded: fold(String(value({ ...field, kind: 'text' }))) };
+  }
+
+  function test(): Filter {
+    const token = peek();
+    if (token.kind !== 'word') throw expected('a field, "not" or "("');
+    const field = findField(token.text);
+    if (!field) throw filterError(token.position, unknownField(token.text));
+    if (++tests > limits.filterTests) {
+      throw filterError(
+        token.position,
+        `the filter has more than the limit of ${limits.filterTests} tests.`,
+      );
+    }
+    index++;
+    if (take('=')) return { op: 'in', field, values: [value(field)] };
+    if (take('!=') || take('<>')) return not({ op: 'in', field, values: [value(field)] });
+    const op = COMPARISONS.find(take);
+    if (op) return { op, field, value: value(field) };
+    if (!take('is')) return take('not') ? not(positiveTest(field)) : positiveTest(field);
+    const negated = take('not');
+    need('null');
+    return negated ? not({ op: 'null', field }) : { op: 'null', field };
+  }
+
+  function operand(level: number): Filter {
+    const { position } = peek();
+    const opener = ['not', '('].find(take);
+    if (!opener) return test();
+    if (level === limits.filterLevels) {
+      throw filterError(
+        position,
+        `the filter is nested deeper than the limit of ${limits.filterLevels} levels.`,
+      );
+    }
+    // `not (…)` is one level, not two.
+    if (opener === 'not') return not(operand(peek().text === '(' ? level : level + 1));
+    const inner = either(level + 1);
+    need(')');
+    return inner;
+  }
+
+  function chain(op: 'and' | 'or', part: () => Filter): Filter {
+    const first = part();
+    const parts = [first];
+    while (take(op)) parts.push(part());
+    return parts.length > 1 ? { op, parts } : first;
+  }
+
+  const either = (level: number): Filter => chain('or', () => chain('and', () => operand(level)));
+
+  const filter = either(0);
+  if (peek().kind !== 'end') throw expected('"and", "or" or the end of the filter');
+  return filter;
+}

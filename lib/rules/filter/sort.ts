@@ -1,0 +1,86 @@
+import { limits } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import { CUT, type Order } from '../../platform/catalog/planning/order.js';
+import { TIME_LENGTH } from '../file/ids.js';
+import type { LiveFile } from '../file/record.js';
+import { elementsOf, findField, unknownField, valueOf, type Field } from './fields.js';
+import { compareText, fold } from './fold.js';
+
+export interface SortField {
+  field: Field;
+  descending: boolean;
+}
+
+export type Sort = [SortField, ...SortField[]];
+
+export type SortValue = null | boolean | number | string;
+
+/** All that decides a file's place in a sort. */
+export interface Row {
+  id: string;
+  values: SortValue[];
+}
+
+const invalid = (detail: string): Problem =>
+  new Problem('invalid_request', detail, { param: 'sort' });
+
+export function parseSort(text = '-createdAt'): Sort {
+  const [first, ...rest] = (text.match(/(?:`[^`]*`|[^,])+/g) ?? []).map((term): SortField => {
+    const name = term.trim().replace(/^[-+]/, '');
+    const field = findField(name);
+    if (!field) throw invalid(`sort is not valid. ${unknownField(name)}`);
+    return { field, descending: term.trim().startsWith('-') };
+  });
+  if (!first) throw invalid('sort names no field.');
+  if (rest.length >= limits.sortFields)
+    throw invalid(`sort has more than the limit of ${limits.sortFields} fields.`);
+  return first.field.name === 'id' ? [first] : [first, ...rest];
+}
+
+/** A list sorts by its first element, and an object as a missing value. */
+function sortValue(file: LiveFile, field: Field): SortValue {
+  const [value] = elementsOf(valueOf(file, field));
+  return typeof value === 'string'
+    ? fold(value)
+    : value === undefined || typeof value === 'object'
+      ? null
+      : value;
+}
+
+export const rowOf = (sort: Sort, file: LiveFile): Row => ({
+  id: file.id,
+  values: sort.map(({ field }) => sortValue(file, field)),
+});
+
+const RANKS = ['object', 'boolean', 'number', 'string'];
+
+function compareValues(a: SortValue = null, b: SortValue = null): number {
+  if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
+  return RANKS.indexOf(typeof a) - RANKS.indexOf(typeof b) || Number(a) - Number(b);
+}
+
+export function compareRows(sort: Sort, a: Row, b: Row): number {
+  for (const [at, { descending }] of sort.entries()) {
+    const order = compareValues(a.values[at], b.values[at]);
+    if (order !== 0) return descending ? -order : order;
+  }
+  return compareText(a.id, b.id) * (sort[0].descending ? -1 : 1);
+}
+
+/** The stored order that agrees with the sort's first field, if there is one. */
+export function orderFor([{ field }]: Sort): Order | undefined {
+  if (field.name === 'createdAt') return 'id';
+  return (['id', 'name', 'size', 'updatedAt'] as const).find((order) => order === field.name);
+}
+
+const ID_LENGTH = 26;
+
+/**
+ * A run is a stretch of a stored order that has to be sorted in memory: the files that tie on the
+ * first of several sort fields, or whose long names share a key. Otherwise it is one file's key.
+ */
+export function runOf(sort: Sort, key: string): string {
+  if (orderFor(sort) === 'id') return sort.length > 1 ? key.slice(0, TIME_LENGTH) : key;
+  const prefix = key.slice(0, -ID_LENGTH);
+  return sort.length > 1 || prefix.endsWith(CUT) ? prefix : key;
+}

@@ -1,0 +1,63 @@
+import { formatBytes } from '../../contract/bytes.js';
+import type { Visibility } from '../../contract/file.js';
+import type { Policy } from '../../contract/policy.js';
+import type { Problem } from '../../contract/problem.js';
+import { refuse } from './refusal.js';
+
+export function checkSize(policy: Policy, name: string, bytes: number): void {
+  const [size, min, max] = [bytes, policy.minSize, policy.maxSize].map(formatBytes);
+  // Just past a limit, both figures would round to the same text.
+  const values = { name, size: size === max || size === min ? `${bytes} bytes` : size, min, max };
+  if (bytes > policy.maxSize) {
+    throw refuse(policy, 'too_large', '{name} is {size}; the limit is {max}.', values);
+  }
+  if (bytes < policy.minSize) {
+    throw refuse(policy, 'too_small', '{name} is {size}; it must be at least {min}.', values);
+  }
+}
+
+export function refuseType(
+  policy: Policy,
+  code: 'type_not_accepted' | 'type_mismatch',
+  name: string,
+  type: string,
+): Problem {
+  const finding =
+    code === 'type_mismatch' ? 'is really {type}, whatever its name says' : 'is {type}';
+  const accept = policy.accept?.join(', ') || 'nothing';
+  const template =
+    policy.messages.type_not_accepted ?? `{name} ${finding}; accepted here: {accept}.`;
+  return refuse(policy, code, template, { name, type, accept });
+}
+
+export function checkVisibility(
+  policy: Policy | undefined,
+  name: string,
+  visibility: Visibility,
+): void {
+  const allowed = policy?.visibility ?? ['private'];
+  if (allowed.includes(visibility)) return;
+  const values = { name, visibility, allowed: allowed.join(' or ') };
+  const template = '{name} cannot be {visibility}; its policy allows only {allowed} files.';
+  throw refuse(policy, 'visibility_not_allowed', template, values, 'visibility');
+}
+
+export function checkDimensions(
+  policy: Policy,
+  name: string,
+  size: { width: number; height: number },
+): void {
+  const rules = policy.image ?? {};
+  const sides = [
+    ['wide', size.width, rules.minWidth, rules.maxWidth],
+    ['high', size.height, rules.minHeight, rules.maxHeight],
+  ] as const;
+  for (const [word, actual, min, max] of sides) {
+    const bound =
+      actual < (min ?? 0) ? 'at least {min}' : actual > (max ?? Infinity) ? 'at most {max}' : '';
+    if (!bound) continue;
+    const template = `{name} is {width} × {height} pixels; it must be ${bound} ${word}.`;
+    const values = { name, width: size.width, height: size.height, min, max, ...rules };
+    throw refuse(policy, 'image_dimensions', template, values);
+  }
+}

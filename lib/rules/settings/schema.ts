@@ -1,0 +1,184 @@
+import * as z from 'zod/mini';
+import { parseBytes } from '../../contract/bytes.js';
+import { EVENT_TYPES } from '../../contract/event.js';
+import { isObject, visibilitySchema } from '../../contract/file.js';
+import { describeIssue } from '../../contract/issue.js';
+import { limits } from '../../contract/limits.js';
+import { renditionSchema } from '../../contract/link.js';
+import { imageRulesSchema, metaRuleSchema, type Policy } from '../../contract/policy.js';
+import { ACCEPT_ENTRY } from '../media-types/family.js';
+import { normalizeAccept } from '../policy/accept.js';
+import { MESSAGE_CODES } from '../policy/refusal.js';
+import type { Settings } from './settings.js';
+
+/** Says what is wrong with the operator's settings, a line for each mistake. */
+export class SettingsError extends Error {}
+
+const text = (pattern: RegExp, expected: string): z.ZodMiniString<string> =>
+  z.string().check(z.regex(pattern, `expected ${expected}`));
+
+const toBytes = (value: unknown): number =>
+  (typeof value === 'string' ? parseBytes(value) : typeof value === 'number' ? value : -1) ?? -1;
+
+const bytes = z.pipe(
+  z.custom((value) => Number.isSafeInteger(toBytes(value)) && toBytes(value) >= 0, {
+    error: ({ input }) => `expected bytes, or a size such as 25MB, not ${JSON.stringify(input)}`,
+  }),
+  z.transform(toBytes),
+);
+
+/** Also takes `a, b` and a lone value, as HTML's `accept` does. */
+const list = <T>(item: z.ZodMiniType<T>): z.ZodMiniType<T[]> =>
+  z.pipe(
+    z.transform((value: unknown): unknown =>
+      typeof value === 'string' ? value.split(',').map((entry) => entry.trim()) : value,
+    ),
+    z.array(item),
+  );
+
+const filled = z.minLength(1);
+const name = text(/^[a-z\d][\w-]{0,63}$/i, 'a name of up to 64 letters, digits, - and _');
+const webUrl = z.url({ protocol: /^https?$/, error: 'expected an http or https URL' });
+
+const compiles = (pattern: string | undefined): boolean => {
+  try {
+    return new RegExp(pattern ?? '', 'u') instanceof RegExp;
+  } catch {
+    return false;
+  }
+};
+
+const ordered = <T extends object>(low: keyof T & string, high: keyof T): z.core.$ZodCheck<T> =>
+  z.refine<T>((rules) => !(rules[low] > rules[high]), {
+    path: [low],
+    error: `it is above ${String(high)}`,
+  });
+
+const metaRule = metaRuleSchema.check(
+  z.refine((rule) => compiles(rule.pattern), {
+    path: ['pattern'],
+    error: 'expected a regular expression',
+  }),
+  ordered('min', 'max'),
+  ordered('minLength', 'maxLength'),
+);
+
+const policy = z
+  .strictObject({
+    accept: z.optional(
+      list(
+        text(ACCEPT_ENTRY, 'a type (image/png), a family (image/*) or an extension (.pdf)'),
+      ).check(filled),
+    ),
+    minSize: z._default(bytes, 0),
+    maxSize: z._default(
+      bytes.check(z.refine((size) => size <= limits.fileBytes, 'a file is at most 20 GiB')),
+      limits.singleRequestBytes,
+    ),
+    visibility: z._default(list(visibilitySchema).check(filled), ['private']),
+    image: z.optional(
+      imageRulesSchema.check(ordered('minWidth', 'maxWidth'), ordered('minHeight', 'maxHeight')),
+    ),
+    variants: z._default(z.record(name, renditionSchema), {}),
+    meta: z._default(z.record(z.string(), metaRule), {}),
+    messages: z._default(z.partialRecord(z.enum(MESSAGE_CODES), z.string()), {}),
+  })
+  .check(ordered('minSize', 'maxSize'));
+
+const cdn = z
+  .strictObject({
+    domain: z.optional(text(/^([a-z\d-]+\.)+[a-z\d-]+$/i, 'a host name such as files.example.com')),
+    certificateArn: z.optional(
+      text(/^arn:aws:acm:us-east-1:/, 'the ARN of an ACM certificate in us-east-1'),
+    ),
+  })
+  .check(
+    z.refine((given) => !given.domain === !given.certificateArn, {
+      path: ['certificateArn'],
+      error: 'domain and certificateArn go together',
+    }),
+  );
+
+const positive = z.int().check(z.gte(1));
+
+const schema = z.strictObject({
+  policies: z._default(z.record(name, policy), {}),
+  cors: z.prefault(
+    z.strictObject({
+      origins: z._default(
+        list(
+          text(/^(\*|https?:\/\/[^/\s*]+\/?)$/i, '* or an origin such as https://app.example.com'),
+        ),
+        ['*'],
+      ),
+    }),
+    {},
+  ),
+  cdn: z._default(cdn, {}),
+  auth: z.optional(z.strictObject({ issuer: webUrl, audience: z.string().check(filled) })),
+  trashDays: z._default(z.number().check(z.gte(0), z.lte(36_500)), 30),
+  webhooks: z._default(
+    z.array(
+      z.strictObject({
+        url: webUrl,
+        events: z._default(list(z.enum(EVENT_TYPES)), [...EVENT_TYPES]),
+      }),
+    ),
+    [],
+  ),
+  readBudget: z._default(positive, 4000),
+  quota: z.optional(z.strictObject({ bytes: z.optional(bytes), files: z.optional(positive) })),
+  concurrency: z.prefault(
+    z.strictObject({ account: z.optional(positive), render: z.optional(positive) }).check(
+      z.refine(({ account = Infinity, render = 0 }) => render < account, {
+        path: ['render'],
+        error: 'it leaves the other functions nothing of account',
+      }),
+    ),
+    {},
+  ),
+  throttle: z.prefault(
+    z.strictObject({ rate: z._default(positive, 500), burst: z._default(positive, 1000) }),
+    {},
+  ),
+});
+
+/** In YAML a key with nothing after it is null. It means "absent", or "no rules" for a named entry. */
+function withoutNulls(value: unknown, parent = ''): unknown {
+  if (Array.isArray(value)) return value.map((item) => withoutNulls(item));
+  if (!isObject(value)) return value;
+  const named = ['policies', 'meta', 'variants'].includes(parent);
+  return Object.fromEntries(
+    Object.entries(value)
+      .filter(([, item]) => named || item !== null)
+      .map(([key, item]) => [key, withoutNulls(item ?? {}, named ? '' : key)]),
+  );
+}
+
+export function parseSettings(given: unknown): Settings {
+  const input = withoutNulls(given ?? {});
+  const cdnSwitch = isObject(input) && typeof input.cdn === 'boolean' ? input.cdn : undefined;
+  if (isObject(input) && cdnSwitch !== undefined) delete input.cdn;
+
+  const result = schema.safeParse(input, { reportInput: true });
+  if (!result.success) {
+    const lines = result.error.issues.map(describeIssue);
+    throw new SettingsError(
+      lines.map(({ path, reason }) => `${path || 'The file'} ${reason}`).join('\n'),
+    );
+  }
+  const policies = Object.entries({ default: policy.parse({}), ...result.data.policies }).map(
+    ([name, rules]): Policy => ({
+      name,
+      ...rules,
+      accept: rules.accept && normalizeAccept(rules.accept),
+    }),
+  );
+  const origins = result.data.cors.origins.map((origin) => origin.toLowerCase().replace(/\/$/, ''));
+  return {
+    ...result.data,
+    policies,
+    cors: { origins },
+    cdn: cdnSwitch !== false && result.data.cdn,
+  };
+}
