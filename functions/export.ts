@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import type { ExportOrder } from '../lib/features/exports/jobs.js';
 import { runExport } from '../lib/features/exports/run.js';
+import type { ExportOrder } from '../lib/features/services/messages.js';
 import { coreServices } from '../lib/features/services/services.js';
 import { consumer } from '../lib/platform/aws/consumer.js';
 import { createQueue } from '../lib/platform/aws/queue.js';

@@ -1,10 +1,10 @@
-import { CloudFrontClient } from '@aws-sdk/client-cloudfront';
-import { EventBridgeClient } from '@aws-sdk/client-eventbridge';
-import { invalidate, type Invalidation } from '../lib/features/events/invalidate.js';
-import type { Notice } from '../lib/features/events/notice.js';
+import { invalidate } from '../lib/features/events/invalidate.js';
 import { notify } from '../lib/features/events/notify.js';
+import type { Invalidation, Notice } from '../lib/features/services/messages.js';
+import { createCdnCache } from '../lib/platform/aws/cloudfront.js';
 import { batchConsumer, consumer, type Consumer } from '../lib/platform/aws/consumer.js';
-import { clientOptions, readSettings, variable } from '../lib/platform/aws/environment.js';
+import { readSettings, variable } from '../lib/platform/aws/environment.js';
+import { createEventBus } from '../lib/platform/aws/event-bus.js';
 import { comesFrom, createQueue } from '../lib/platform/aws/queue.js';
 import { createSecrets } from '../lib/platform/aws/secrets.js';
 
@@ -14,9 +14,8 @@ const notifier = {
   secrets: createSecrets(),
   webhooks: createQueue<Notice>('STOWAGE_WEBHOOKS_QUEUE'),
   invalidations: createQueue<Invalidation>('STOWAGE_INVALIDATIONS_QUEUE'),
-  eventBridge: new EventBridgeClient(clientOptions()),
-  cloudFront: new CloudFrontClient(clientOptions()),
-  bus: variable('STOWAGE_EVENT_BUS'),
+  bus: createEventBus(variable('STOWAGE_EVENT_BUS')),
+  cdnCache: createCdnCache(),
   apiUrl: variable('STOWAGE_API_URL'),
 };
 

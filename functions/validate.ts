@@ -1,5 +1,6 @@
+import type { Arrival } from '../lib/features/services/messages.js';
 import { coreServices } from '../lib/features/services/services.js';
-import { uploadsIn, type Arrival } from '../lib/features/uploads/arrival.js';
+import { uploadsIn } from '../lib/features/uploads/arrival.js';
 import { validate } from '../lib/features/uploads/validate.js';
 import { consumer } from '../lib/platform/aws/consumer.js';
 import { createQueue } from '../lib/platform/aws/queue.js';

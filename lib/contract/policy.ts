@@ -40,3 +40,9 @@ export type Policy = z.infer<typeof policySchema>;
 
 export const policiesSchema = z.object({ policies: z.record(z.string(), policySchema) });
 export type Policies = z.infer<typeof policiesSchema>;
+
+/** What a token may take away from a policy. */
+export interface Narrowing {
+  maxSize?: number;
+  accept?: string[];
+}

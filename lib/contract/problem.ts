@@ -1,3 +1,5 @@
+import { limits } from './limits.js';
+
 /** Every error code, with its HTTP status. */
 const STATUS = {
   invalid_request: 400,
@@ -80,3 +82,12 @@ export const count = (n: number): string => String(n).replace(/\B(?=(\d{3})+$)/g
 
 export const fileNotFound = (id: string): Problem =>
   new Problem('not_found', `There is no file ${quote(id)} in this space.`);
+
+export function checkBatchSize(size: number, param: string): void {
+  if (size <= limits.filesPerCall) return;
+  throw new Problem(
+    'limit_exceeded',
+    `One call takes at most ${limits.filesPerCall} files, not ${size}.`,
+    { param },
+  );
+}

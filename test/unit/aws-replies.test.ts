@@ -16,6 +16,7 @@ import { commit } from '../../lib/features/changes/commit.js';
 import { notify } from '../../lib/features/events/notify.js';
 import { uploadsIn } from '../../lib/features/uploads/arrival.js';
 import { consumer } from '../../lib/platform/aws/consumer.js';
+import { createEventBus } from '../../lib/platform/aws/event-bus.js';
 import { createSecrets } from '../../lib/platform/aws/secrets.js';
 import { allItems, createTable, partition } from '../../lib/platform/catalog/table.js';
 import { erase } from '../../lib/platform/storage/bucket.js';
@@ -185,7 +186,7 @@ test('an entry that EventBridge drops inside a 200 is a failure', async () => {
     .resolves({ FailedEntryCount: 1, Entries: [{ ErrorCode: 'InternalFailure' }] });
   const notifier = {
     settings: { webhooks: [] },
-    eventBridge: new EventBridgeClient({}),
+    bus: createEventBus('b', new EventBridgeClient({})),
   };
   await expect(notify(notifier, { kind: 'event', event: { type: 'file.ready' } })).rejects.toThrow(
     'InternalFailure',

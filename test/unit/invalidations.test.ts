@@ -6,6 +6,7 @@ import { readBehaviors } from '../../infra/local/cdn/behaviors.js';
 import { lifetimeOf } from '../../infra/local/cdn/cache.js';
 import { cover } from '../../lib/features/events/cover.js';
 import { invalidate } from '../../lib/features/events/invalidate.js';
+import { createCdnCache } from '../../lib/platform/aws/cloudfront.js';
 import { batchConsumer } from '../../lib/platform/aws/consumer.js';
 import { newId } from '../../lib/rules/file/ids.js';
 
@@ -25,7 +26,7 @@ async function consume(prefixes, seconds) {
   const invalidator = {
     settings: { cdn: {} },
     secrets: { get: async () => '{"distributionId":"D"}' },
-    cloudFront: new CloudFrontClient({}),
+    cdnCache: createCdnCache(new CloudFrontClient({})),
     invalidations: { send: async ({ prefix }) => void queued.push(prefix) },
   };
   const handler = batchConsumer((batch, deadline) => invalidate(invalidator, batch, deadline));

@@ -25,6 +25,7 @@ import { read } from '../../platform/storage/bucket.js';
 import { originalKey } from '../../platform/storage/keys.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
 import { iso, isPublic, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import { wrongState } from '../../rules/file/states.js';
 import { cleanName } from '../../rules/policy/names.js';
 import { missingToken } from '../http/api.js';
 import { numeric } from '../http/input.js';
@@ -45,10 +46,7 @@ function servable(file: FileRecord): StoredFile {
   if (file.view === 'ready') return file;
   if (file.view === 'trash' || file.view === 'purged')
     throw new Problem('not_found', `The file ${quote(file.id)} is in the trash.`);
-  throw new Problem(
-    'wrong_state',
-    `${quote(file.name)} is ${file.view}, so it cannot be downloaded.`,
-  );
+  throw wrongState(file, 'it cannot be downloaded');
 }
 
 /** Anyone may ask for a named variant. Any other size takes a token. */

@@ -1,18 +1,9 @@
 import { isObject } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
 import { count, Problem, quote } from '../../contract/problem.js';
-import { inlineRequestSchema, type DeclaredFile } from '../../contract/upload.js';
+import { inlineRequestSchema } from '../../contract/upload.js';
+import type { InlineUpload } from '../../features/uploads/inline.js';
 import { parseInput, parseJson } from '../http/input.js';
-
-export interface InlineFile {
-  declared: DeclaredFile;
-  bytes: Buffer | Problem;
-}
-
-export interface InlineUpload {
-  policy?: string;
-  files: InlineFile[];
-}
 
 const percentDecode = (text: string): Buffer =>
   Buffer.from(

@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { fileSchema } from '../../contract/file.js';
 import { policiesSchema } from '../../contract/policy.js';
-import { fileNotFound, Problem } from '../../contract/problem.js';
+import { checkBatchSize, fileNotFound, Problem } from '../../contract/problem.js';
 import {
   inlineRequestSchema,
   outcomesSchema,
@@ -12,8 +12,6 @@ import {
   uploadsSchema,
   type Outcomes,
 } from '../../contract/upload.js';
-import { checkBatchSize } from '../../features/changes/batch.js';
-import { wrongState } from '../../features/changes/edit.js';
 import type { Changing } from '../../features/changes/follow-up.js';
 import { purgeFile } from '../../features/changes/removal.js';
 import { present } from '../../features/delivery/present.js';
@@ -25,6 +23,7 @@ import { startUploads, type Idempotency } from '../../features/uploads/start.js'
 import { getFile } from '../../platform/catalog/files.js';
 import { mayRead, type Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
+import { wrongState } from '../../rules/file/states.js';
 import { grantedPolicies } from '../../rules/policy/grant.js';
 import { route, type Request } from '../http/route.js';
 import { readInlineUpload } from './inline-body.js';

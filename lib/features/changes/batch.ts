@@ -1,7 +1,6 @@
 import pMap from 'p-map';
 import type { BatchRequest, Refusal } from '../../contract/file.js';
-import { limits } from '../../contract/limits.js';
-import { Problem } from '../../contract/problem.js';
+import { checkBatchSize, Problem } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
 import type { StoredFile } from '../../rules/file/record.js';
@@ -10,15 +9,6 @@ import type { Target } from './change.js';
 import { editFile } from './edit.js';
 import type { Changing } from './follow-up.js';
 import { purgeFile, restoreFile, trashFile } from './removal.js';
-
-export function checkBatchSize(size: number, param: string): void {
-  if (size <= limits.filesPerCall) return;
-  throw new Problem(
-    'limit_exceeded',
-    `One call takes at most ${limits.filesPerCall} files, not ${size}.`,
-    { param },
-  );
-}
 
 function required<T>(value: T | undefined, param: string, action: string): T {
   if (value !== undefined) return value;

@@ -1,47 +1,35 @@
 import type { Action } from '../../contract/file.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
-import { tagEntries, toItem, unchanged } from '../../platform/catalog/files.js';
-import { entryFor, historyItem, type HistoryEntry } from '../../platform/catalog/history.js';
-import { ownerKey } from '../../platform/catalog/keys.js';
-import { quotaOf, quotaProblem, withinQuota } from '../../platform/catalog/quota.js';
+import { entryFor } from '../../platform/catalog/history.js';
+import { usageOf } from '../../platform/catalog/quota.js';
 import { drainShard, mayBeFull, withShard } from '../../platform/catalog/shards.js';
-import type { Outcome, Write } from '../../platform/catalog/table.js';
+import { addCounts, countsOf, readShards, sumShards } from '../../platform/catalog/tally.js';
 import {
-  addCounts,
-  addToShard,
-  countsOf,
-  readShards,
-  sumShards,
-} from '../../platform/catalog/tally.js';
+  writeVersion,
+  type Counting,
+  type Version,
+  type Written,
+} from '../../platform/catalog/versions.js';
 import type { Actor } from '../../rules/access/caller.js';
 import { isPublic, type FileRecord } from '../../rules/file/record.js';
-import { policyNamed } from '../../rules/settings/settings.js';
+import { policyNamed } from '../../rules/policy/grant.js';
+import { quotaOf, quotaProblem, type Quota } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
-
-export interface Committed {
-  file: FileRecord;
-  entry: HistoryEntry;
-}
 
 const ATTEMPTS = 30;
 
-function writesFor(
-  before: FileRecord,
-  { file, entry }: Committed,
-): [record: Write, ...others: Write[]] {
-  const [old, current] = [tagEntries(before), tagEntries(file)];
-  const added = current.filter(({ pk }) => !old.some((entry) => entry.pk === pk));
-  const removed = old.filter(({ pk }) => !current.some((entry) => entry.pk === pk));
-  return [
-    { put: toItem(file), ...unchanged(before) },
-    { put: historyItem(file, entry) },
-    ...added.map((put) => ({ put })),
-    ...removed.map(({ pk, sk }) => ({ delete: { pk, sk } })),
-    ...(file.exposed && !before.exposed
-      ? [{ put: { ...ownerKey(file.id), space: file.space } }]
-      : []),
-  ];
+/** Throws the refusal where the file does not fit in its space's quota. */
+async function limitFor(
+  { table, settings }: Needs,
+  quota: Quota,
+  file: FileRecord,
+): Promise<Counting['limit']> {
+  const shards = await readShards(table, file.space);
+  const used = usageOf(sumShards(shards));
+  const problem = quotaProblem(quota, used, file, policyNamed(settings, file.policy));
+  if (problem) throw problem;
+  return { quota, shards };
 }
 
 /**
@@ -54,7 +42,7 @@ export async function commit(
   next: FileRecord,
   action: Action,
   actor: Actor,
-): Promise<Committed | undefined> {
+): Promise<Version | undefined> {
   const { table, settings } = services;
   const now = services.now();
   const file: FileRecord = {
@@ -64,41 +52,28 @@ export async function commit(
     due: Math.min(before.due ?? Infinity, now + services.grace),
     exposed: isPublic(next) || before.exposed,
   };
-  const committed = { file, entry: entryFor(before, file, action, actor) };
-  const writes = writesFor(before, committed);
+  const version = { file, entry: entryFor(before, file, action, actor) };
   const difference = addCounts(countsOf(file), countsOf(before), -1);
-
   const quota = action === 'ready' ? quotaOf(settings) : undefined;
 
-  async function counted(shard: number): Promise<Outcome> {
-    let tally = addToShard(file.space, shard, difference);
-    if (quota) {
-      const shards = await readShards(table, file.space);
-      const problem = quotaProblem(
-        quota,
-        sumShards(shards),
-        file,
-        policyNamed(settings, file.policy),
-      );
-      if (problem) throw problem;
-      tally = withinQuota(tally, quota, shards, file.size);
-    }
-    const outcome = await table.transact([...writes, tally]);
-    if (outcome.status === 'done' && mayBeFull(difference)) {
+  async function writeCounted(shard: number): Promise<Written> {
+    const limit = quota && (await limitFor(services, quota, file));
+    const written = await writeVersion(table, before, version, { difference, shard, limit });
+    if (written === 'stored' && mayBeFull(difference)) {
       await drainShard(table, file.space, shard).catch((error: unknown) =>
         log.warn('a drain was put off', { error }),
       );
     }
-    return outcome;
+    return written;
   }
 
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const choice = quota ? 'first' : attempt === 1 ? 'lowest' : 'random';
-    const outcome = await (difference.size > 0
-      ? withShard(file.space, choice, counted)
-      : table.transact(writes));
-    if (outcome.status === 'done') return committed;
-    if (outcome.status === 'refused' && outcome.write === writes[0]) return undefined;
+    const written = await (difference.size > 0
+      ? withShard(file.space, choice, writeCounted)
+      : writeVersion(table, before, version));
+    if (written === 'stored') return version;
+    if (written === 'outdated') return undefined;
     await backOff(attempt);
   }
   throw new Error(`A change met ${ATTEMPTS} transaction conflicts in a row.`);

@@ -1,19 +1,14 @@
 import type { FilePatch } from '../../contract/file.js';
-import { Problem, quote } from '../../contract/problem.js';
 import { changesBetween } from '../../platform/catalog/history.js';
-import type { FileRecord, StoredFile } from '../../rules/file/record.js';
+import type { StoredFile } from '../../rules/file/record.js';
+import { wrongState } from '../../rules/file/states.js';
 import { checkVisibility } from '../../rules/policy/checks.js';
+import { policyNamed } from '../../rules/policy/grant.js';
 import { checkMeta, checkMetaDepth, mergePatch } from '../../rules/policy/meta.js';
 import { cleanFolder, cleanName, cleanTags } from '../../rules/policy/names.js';
-import { policyNamed, type Settings } from '../../rules/settings/settings.js';
+import type { Settings } from '../../rules/settings/settings.js';
 import { change, type Target } from './change.js';
 import type { Changing } from './follow-up.js';
-
-export const wrongState = (file: FileRecord, consequence: string): Problem =>
-  new Problem(
-    'wrong_state',
-    `${quote(file.name)} is ${file.view === 'trash' ? 'in the trash' : file.view}, so ${consequence}.`,
-  );
 
 function patched(settings: Settings, file: StoredFile, patch: FilePatch): StoredFile {
   const policy = policyNamed(settings, file.policy);

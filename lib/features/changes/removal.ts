@@ -8,9 +8,9 @@ import {
   type PurgedFile,
   type StoredFile,
 } from '../../rules/file/record.js';
+import { wrongState } from '../../rules/file/states.js';
 import type { Needs } from '../services/services.js';
 import { change, type Target } from './change.js';
-import { wrongState } from './edit.js';
 import type { Changing } from './follow-up.js';
 
 export const trashFile = (services: Changing, target: Target): Promise<StoredFile> =>

@@ -1,7 +1,7 @@
 import type { StowageFile } from '../../contract/file.js';
 import type { Disposition } from '../../contract/link.js';
 import { steadyExpiry } from '../../platform/links/links.js';
-import { contentDisposition, fitsInObject, isActive } from '../../platform/storage/headers.js';
+import { contentDisposition, fitsInObject } from '../../platform/storage/headers.js';
 import {
   originalKey,
   privatePrefix,
@@ -10,6 +10,7 @@ import {
 } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { describe, isPublic, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import { isActive } from '../../rules/media-types/family.js';
 import {
   renditionLeaf,
   renditionName,

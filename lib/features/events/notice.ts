@@ -2,12 +2,6 @@ import type { StowageEvent } from '../../contract/event.js';
 import type { HistoryEntry } from '../../platform/catalog/history.js';
 import { iso, type FileRecord } from '../../rules/file/record.js';
 
-/** What the `notify` function is asked to do. */
-export type Notice =
-  | { kind: 'event'; event: StowageEvent; publicKey?: string }
-  | { kind: 'webhook'; event: StowageEvent; url: string }
-  | { kind: 'invalidation'; prefix: string };
-
 export const fileEvent = (file: FileRecord, entry: HistoryEntry): StowageEvent => ({
   id: `evt_${file.id}_${entry.version}`,
   type: `file.${entry.action}`,

@@ -1,13 +1,12 @@
-import { PutEventsCommand, type EventBridgeClient } from '@aws-sdk/client-eventbridge';
 import type { StowageEvent } from '../../contract/event.js';
+import type { EventBus } from '../../platform/aws/event-bus.js';
 import { log } from '../../platform/aws/log.js';
 import type { Queue } from '../../platform/aws/queue.js';
 import type { Secrets } from '../../platform/aws/secrets.js';
 import { lastingLink } from '../../platform/links/cdn.js';
 import { digest } from '../../rules/file/ids.js';
 import type { Settings } from '../../rules/settings/settings.js';
-import type { Invalidation } from './invalidate.js';
-import type { Notice } from './notice.js';
+import type { Invalidation, Notice } from '../services/messages.js';
 import { postWebhook } from './webhook.js';
 
 export interface Notifier {
@@ -17,29 +16,16 @@ export interface Notifier {
   webhooks: Queue<Notice>;
   /** A queue of their own too, where they are gathered into batches. */
   invalidations: Queue<Invalidation>;
-  eventBridge: EventBridgeClient;
-  bus: string;
+  bus: EventBus;
   apiUrl: string;
 }
 
-async function publish(
-  { settings, webhooks, eventBridge, bus }: Notifier,
-  event: StowageEvent,
-): Promise<void> {
-  const entry = {
-    EventBusName: bus,
-    Source: 'stowage',
-    DetailType: event.type,
-    Detail: JSON.stringify(event),
-  };
+async function publish({ settings, webhooks, bus }: Notifier, event: StowageEvent): Promise<void> {
   const receivers = settings.webhooks.filter(({ events }) => events.includes(event.type));
-  const [reply] = await Promise.all([
-    eventBridge.send(new PutEventsCommand({ Entries: [entry] })),
+  await Promise.all([
+    bus.publish(event),
     ...receivers.map(({ url }) => webhooks.send({ kind: 'webhook', event, url }, digest(url, 16))),
   ]);
-  // EventBridge answers 200 even when it has dropped the entry.
-  if (reply.FailedEntryCount)
-    throw new Error(`EventBridge refused an event: ${reply.Entries?.[0]?.ErrorCode}`);
 }
 
 export async function notify(notifier: Notifier, notice: Notice): Promise<void> {

@@ -15,11 +15,6 @@ import { newReader } from '../listing/reader.js';
 import type { Needs } from '../services/services.js';
 import { columnsOf } from './columns.js';
 
-export interface ExportOrder {
-  space: string;
-  id: string;
-}
-
 export const expiryOf = (job: ExportJob): number => createdAt(job.id) + DAY;
 
 const MOST_FILES = {

@@ -9,8 +9,9 @@ import { exportKey } from '../../platform/storage/keys.js';
 import { putStream } from '../../platform/storage/stream.js';
 import { randomToken } from '../../rules/file/ids.js';
 import { typeOfName } from '../../rules/media-types/types.js';
+import type { ExportOrder } from '../services/messages.js';
 import { documentFor, type Exporting, type Tracker } from './document.js';
-import { announceExport, expiryOf, type ExportOrder } from './jobs.js';
+import { announceExport, expiryOf } from './jobs.js';
 import { failure, MOST_RUNS } from './upkeep.js';
 
 const REPORT_EVERY = SECOND;

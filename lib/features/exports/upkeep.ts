@@ -1,8 +1,9 @@
 import { deleteJob, findJob, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { exportPrefix } from '../../platform/storage/keys.js';
+import type { ExportOrder } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
-import { announceExport, expiryOf, type ExportOrder } from './jobs.js';
+import { announceExport, expiryOf } from './jobs.js';
 
 export const MOST_RUNS = 3;
 

@@ -1,13 +1,6 @@
-import { orderKey, orderKeyOf } from '../../platform/catalog/planning/order.js';
+import { orderFor, orderKey, orderKeyOf, runOf } from '../../platform/catalog/planning/order.js';
 import type { LiveFile } from '../../rules/file/record.js';
-import {
-  compareRows,
-  orderFor,
-  rowOf,
-  runOf,
-  type Row,
-  type Sort,
-} from '../../rules/filter/sort.js';
+import { compareRows, rowOf, type Row, type Sort } from '../../rules/filter/sort.js';
 
 /**
  * A place in a sort, whichever path is used to read on from it: at a file's row, or, where the

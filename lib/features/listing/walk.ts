@@ -1,9 +1,10 @@
 import { limits } from '../../contract/limits.js';
 import { count, Problem } from '../../contract/problem.js';
 import type { Entry } from '../../platform/catalog/paths.js';
+import { runOf } from '../../platform/catalog/planning/order.js';
 import type { Plan } from '../../platform/catalog/planning/plan.js';
 import type { LiveFile } from '../../rules/file/record.js';
-import { compareRows, rowOf, runOf } from '../../rules/filter/sort.js';
+import { compareRows, rowOf } from '../../rules/filter/sort.js';
 import { isDescending, liesAhead, runAt, type Heading, type Position } from './position.js';
 import { matchingFiles, overBudget, overSortBudget, type Reader } from './reader.js';
 import { createScanner } from './scanner.js';

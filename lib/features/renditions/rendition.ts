@@ -2,7 +2,8 @@ import { renditionSchema, type RenditionRequest } from '../../contract/link.js';
 import { Problem, quote } from '../../contract/problem.js';
 import { sameSeal, seal } from '../../platform/auth/seal.js';
 import type { StoredFile } from '../../rules/file/record.js';
-import { policyNamed, type Settings } from '../../rules/settings/settings.js';
+import { policyNamed } from '../../rules/policy/grant.js';
+import type { Settings } from '../../rules/settings/settings.js';
 
 type Format = Exclude<RenditionRequest['format'], 'auto' | undefined>;
 

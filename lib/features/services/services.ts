@@ -5,9 +5,7 @@ import { createTable, type Table } from '../../platform/catalog/table.js';
 import type { Links } from '../../platform/links/links.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import type { Settings } from '../../rules/settings/settings.js';
-import type { Notice } from '../events/notice.js';
-import type { ExportOrder } from '../exports/jobs.js';
-import type { Arrival } from '../uploads/arrival.js';
+import type { Arrival, ExportOrder, Notice } from './messages.js';
 
 /** Everything that the product depends on. Each function wires up only the part that it needs. */
 export interface Services {

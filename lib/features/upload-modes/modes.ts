@@ -3,8 +3,7 @@ import type { UploadTarget } from '../../contract/upload.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import { presignForm, presignPut } from '../../platform/storage/presign.js';
 import { iso, type LiveFile } from '../../rules/file/record.js';
-import { narrow } from '../../rules/policy/grant.js';
-import { policyNamed } from '../../rules/settings/settings.js';
+import { narrow, policyNamed } from '../../rules/policy/grant.js';
 import type { Needs } from '../services/services.js';
 
 export const UPLOAD_URL_SECONDS = HOUR / 1000;

@@ -10,7 +10,7 @@ import {
 } from '../../platform/storage/multipart.js';
 import { presignPart } from '../../platform/storage/presign.js';
 import type { LiveFile, PendingFile } from '../../rules/file/record.js';
-import { wrongState } from '../changes/edit.js';
+import { wrongState } from '../../rules/file/states.js';
 import { multipartOf } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
 import { PART_SIZE, partCount, UPLOAD_URL_SECONDS } from './modes.js';

@@ -1,9 +1,5 @@
 import { parseIncomingKey } from '../../platform/storage/keys.js';
-
-/** The part of S3's event that matters. The sweeper sends the same. S3's test event has no records. */
-export interface Arrival {
-  Records?: { eventTime: string; s3: { object: { key: string } } }[];
-}
+import type { Arrival } from '../services/messages.js';
 
 export const arrivalOf = (key: string, time: number): Arrival => ({
   Records: [{ eventTime: new Date(time).toISOString(), s3: { object: { key } } }],

@@ -1,16 +1,25 @@
 import pMap from 'p-map';
-import type { InlineUpload } from '../../api/routes/inline-body.js';
 import { limits } from '../../contract/limits.js';
-import { Problem } from '../../contract/problem.js';
+import { checkBatchSize, Problem } from '../../contract/problem.js';
+import type { DeclaredFile } from '../../contract/upload.js';
 import { poll } from '../../platform/aws/waiting.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import { put } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
-import { checkBatchSize } from '../changes/batch.js';
 import type { Needs } from '../services/services.js';
 import { startUploads, type Idempotency } from './start.js';
+
+export interface InlineFile {
+  declared: DeclaredFile;
+  bytes: Buffer | Problem;
+}
+
+export interface InlineUpload {
+  policy?: string;
+  files: InlineFile[];
+}
 
 /** The files, once none is pending or the time is up. Those that have settled are not read again. */
 export async function awaitSettled(

@@ -7,15 +7,15 @@ import { limits, MiB } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
 import { orProblem, Problem, quote } from '../../contract/problem.js';
 import { open, read, type Bucket } from '../../platform/storage/bucket.js';
-import { isActive } from '../../platform/storage/headers.js';
 import type { PendingFile } from '../../rules/file/record.js';
+import { isActive } from '../../rules/media-types/family.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import { accepts } from '../../rules/policy/accept.js';
 import { checkSize, refuseType } from '../../rules/policy/checks.js';
-import { narrow } from '../../rules/policy/grant.js';
+import { narrow, policyNamed } from '../../rules/policy/grant.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { refuse } from '../../rules/policy/refusal.js';
-import { policyNamed, type Settings } from '../../rules/settings/settings.js';
+import type { Settings } from '../../rules/settings/settings.js';
 
 export interface Verdict extends Identity {
   size: number;

@@ -1,19 +1,19 @@
 import pMap from 'p-map';
 import { MINUTE } from '../../contract/limits.js';
-import { orProblem, Problem } from '../../contract/problem.js';
+import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
 import type { UploadRequest } from '../../contract/upload.js';
 import { log, metrics } from '../../platform/aws/log.js';
 import { createFile, findRecord } from '../../platform/catalog/files.js';
-import { quotaOf, quotaProblem } from '../../platform/catalog/quota.js';
+import { usageOf } from '../../platform/catalog/quota.js';
 import { rememberRequest } from '../../platform/catalog/requests.js';
-import { addCounts, readCounts } from '../../platform/catalog/tally.js';
+import { readCounts } from '../../platform/catalog/tally.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import { startMultipart } from '../../platform/storage/multipart.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { createdAt, digest, newId } from '../../rules/file/ids.js';
 import type { LiveFile, PendingFile } from '../../rules/file/record.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
-import { checkBatchSize } from '../changes/batch.js';
+import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
 import { dropParts } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
 import { admit } from './admit.js';
@@ -90,7 +90,7 @@ export async function startUploads(
   const ids = idempotency ? await idsFor(services, caller, fresh, idempotency) : fresh;
   const repeated = ids[0] !== fresh[0];
   const quota = quotaOf(settings);
-  const used = quota && (await readCounts(table, caller.space, []));
+  const used = quota && usageOf(await readCounts(table, caller.space, []));
 
   async function start(declared: UploadRequest['files'][number], place: number): Promise<LiveFile> {
     const id = ids[place] ?? '';
@@ -102,10 +102,8 @@ export async function startUploads(
     if (quota && used) {
       const problem = quotaProblem(quota, used, file, policy);
       if (problem) throw problem;
-      addCounts(used, [
-        ['kept', 1],
-        ['keptBytes', file.size],
-      ]);
+      used.files += 1;
+      used.bytes += file.size;
     }
     return create(services, file);
   }

@@ -1,25 +1,11 @@
-import { formatBytes } from '../../contract/bytes.js';
-import type { Policy } from '../../contract/policy.js';
-import { count, type Problem } from '../../contract/problem.js';
-import { refuse } from '../../rules/policy/refusal.js';
-import type { Quota } from '../../rules/settings/settings.js';
+import type { Quota, Usage } from '../../rules/policy/quota.js';
 import type { Item, Write } from './table.js';
 import { sumShards, type Counts } from './tally.js';
 
-export function quotaProblem(
-  quota: Quota,
-  used: Counts,
-  file: { name: string; size: number },
-  policy?: Policy,
-): Problem | undefined {
-  const full = (used.get('kept') ?? 0) >= (quota.files ?? Infinity);
-  const over = (used.get('keptBytes') ?? 0) + file.size > (quota.bytes ?? Infinity);
-  if (!full && !over) return undefined;
-  const max = full ? `${count(quota.files ?? 0)} files` : formatBytes(quota.bytes ?? 0);
-  const template =
-    "{name} does not fit in this space's quota of {max}. Files in the trash count too.";
-  return refuse(policy, 'quota_exceeded', template, { name: file.name, max });
-}
+export const usageOf = (counts: Counts): Usage => ({
+  files: counts.get('kept') ?? 0,
+  bytes: counts.get('keptBytes') ?? 0,
+});
 
 /**
  * Under a quota every new file is counted in shard 0, so the other shards can only shrink after
@@ -45,6 +31,3 @@ export function withinQuota(write: Write, quota: Quota, shards: Item[], size: nu
     },
   };
 }
-
-export const quotaOf = ({ quota }: { quota?: Quota }): Quota | undefined =>
-  (quota?.bytes ?? quota?.files) === undefined ? undefined : quota;

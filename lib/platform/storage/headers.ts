@@ -1,10 +1,7 @@
 import { create } from 'content-disposition';
 import type { Disposition } from '../../contract/link.js';
+import { isActive } from '../../rules/media-types/family.js';
 import type { ObjectHeaders } from './bucket.js';
-
-/** A browser would run these, on the CDN's origin, if it showed them. */
-export const isActive = (type: string): boolean =>
-  /html$|[/+]xml$|xslt?$|^multipart\/|^message\//.test(type);
 
 export function contentDisposition(
   name: string,

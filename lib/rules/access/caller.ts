@@ -1,5 +1,5 @@
+import type { Narrowing } from '../../contract/policy.js';
 import { Problem } from '../../contract/problem.js';
-import type { Narrowing } from '../policy/grant.js';
 
 export const SCOPES = ['read', 'write', 'delete'] as const;
 export type Scope = (typeof SCOPES)[number];

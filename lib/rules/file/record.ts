@@ -1,6 +1,6 @@
 import type { Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
+import type { Narrowing } from '../../contract/policy.js';
 import type { UploadMode } from '../../contract/upload.js';
-import type { Narrowing } from '../policy/grant.js';
 import { createdAt } from './ids.js';
 
 export interface FileFields {

@@ -1,7 +1,5 @@
 import { limits } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import { CUT, type Order } from '../../platform/catalog/planning/order.js';
-import { TIME_LENGTH } from '../file/ids.js';
 import type { LiveFile } from '../file/record.js';
 import { elementsOf, findField, unknownField, valueOf, type Field } from './fields.js';
 import { compareText, fold } from './fold.js';
@@ -65,22 +63,4 @@ export function compareRows(sort: Sort, a: Row, b: Row): number {
     if (order !== 0) return descending ? -order : order;
   }
   return compareText(a.id, b.id) * (sort[0].descending ? -1 : 1);
-}
-
-/** The stored order that agrees with the sort's first field, if there is one. */
-export function orderFor([{ field }]: Sort): Order | undefined {
-  if (field.name === 'createdAt') return 'id';
-  return (['id', 'name', 'size', 'updatedAt'] as const).find((order) => order === field.name);
-}
-
-const ID_LENGTH = 26;
-
-/**
- * A run is a stretch of a stored order that has to be sorted in memory: the files that tie on the
- * first of several sort fields, or whose long names share a key. Otherwise it is one file's key.
- */
-export function runOf(sort: Sort, key: string): string {
-  if (orderFor(sort) === 'id') return sort.length > 1 ? key.slice(0, TIME_LENGTH) : key;
-  const prefix = key.slice(0, -ID_LENGTH);
-  return sort.length > 1 || prefix.endsWith(CUT) ? prefix : key;
 }

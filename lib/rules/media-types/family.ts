@@ -3,3 +3,7 @@ export const familyOf = (type: string): string => type.slice(0, type.indexOf('/'
 
 /** An entry of an `accept` list: a type, a family with `*`, or an extension. */
 export const ACCEPT_ENTRY = /^(\*\/\*|[\w.+-]+\/(\*|[\w.+-]+)|(\.[\w+-]+)+)$/;
+
+/** A browser would run these, on the CDN's origin, if it showed them. */
+export const isActive = (type: string): boolean =>
+  /html$|[/+]xml$|xslt?$|^multipart\/|^message\//.test(type);

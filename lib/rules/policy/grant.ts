@@ -1,14 +1,15 @@
-import type { Policy } from '../../contract/policy.js';
+import type { Narrowing, Policy } from '../../contract/policy.js';
 import { Problem, quote } from '../../contract/problem.js';
 import type { Caller } from '../access/caller.js';
-import { policyNamed, type Settings } from '../settings/settings.js';
 import { intersectAccept, normalizeAccept } from './accept.js';
 
-/** What a token may take away from a policy. */
-export interface Narrowing {
-  maxSize?: number;
-  accept?: string[];
+/** The part of the settings that holds the policies. */
+interface Policies {
+  policies: Policy[];
 }
+
+export const policyNamed = ({ policies }: Policies, name: string): Policy | undefined =>
+  policies.find((policy) => policy.name === name);
 
 export function narrow(policy: Policy, by: Narrowing): Policy {
   const given = by.accept && normalizeAccept(by.accept);
@@ -20,12 +21,12 @@ export function narrow(policy: Policy, by: Narrowing): Policy {
   };
 }
 
-export const grantedPolicies = (settings: Settings, caller: Caller): Policy[] =>
+export const grantedPolicies = (settings: Policies, caller: Caller): Policy[] =>
   settings.policies
     .filter((policy) => caller.policies?.includes(policy.name) ?? true)
     .map((policy) => narrow(policy, caller.narrowing));
 
-export function grantedPolicy(settings: Settings, caller: Caller, name = 'default'): Policy {
+export function grantedPolicy(settings: Policies, caller: Caller, name = 'default'): Policy {
   const policy = policyNamed(settings, name);
   if (policy && (caller.policies?.includes(name) ?? true)) return narrow(policy, caller.narrowing);
   const choices =

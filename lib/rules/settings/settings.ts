@@ -1,14 +1,10 @@
 import type { EventType } from '../../contract/event.js';
 import type { Policy } from '../../contract/policy.js';
+import type { Quota } from '../policy/quota.js';
 
 export interface Webhook {
   url: string;
   events: EventType[];
-}
-
-export interface Quota {
-  bytes?: number;
-  files?: number;
 }
 
 /** `stowage.yml`, checked and with its defaults filled in. The functions read it as JSON. */
@@ -25,6 +21,3 @@ export interface Settings {
   concurrency: { account?: number; render?: number };
   throttle: { rate: number; burst: number };
 }
-
-export const policyNamed = (settings: Settings, name: string): Policy | undefined =>
-  settings.policies.find((policy) => policy.name === name);

@@ -1,6 +1,7 @@
-import { idPrefix } from '../../../rules/file/ids.js';
+import { idPrefix, TIME_LENGTH } from '../../../rules/file/ids.js';
 import type { FileFields } from '../../../rules/file/record.js';
 import { fold } from '../../../rules/filter/fold.js';
+import type { Sort } from '../../../rules/filter/sort.js';
 
 /** The orders that the table or an index keeps. */
 export type Order = 'id' | 'name' | 'size' | 'updatedAt';
@@ -29,3 +30,21 @@ export const orderKey = (order: Order, value: string | number, id: string): stri
 
 export const orderKeyOf = (order: Order, file: FileFields): string =>
   orderKey(order, order === 'name' ? fold(file.name) : file[order], file.id);
+
+/** The stored order that agrees with the sort's first field, if there is one. */
+export function orderFor([{ field }]: Sort): Order | undefined {
+  if (field.name === 'createdAt') return 'id';
+  return (['id', 'name', 'size', 'updatedAt'] as const).find((order) => order === field.name);
+}
+
+const ID_LENGTH = 26;
+
+/**
+ * A run is a stretch of a stored order that has to be sorted in memory: the files that tie on the
+ * first of several sort fields, or whose long names share a key. Otherwise it is one file's key.
+ */
+export function runOf(sort: Sort, key: string): string {
+  if (orderFor(sort) === 'id') return sort.length > 1 ? key.slice(0, TIME_LENGTH) : key;
+  const prefix = key.slice(0, -ID_LENGTH);
+  return sort.length > 1 || prefix.endsWith(CUT) ? prefix : key;
+}

@@ -1,8 +1,7 @@
 import type { Query } from '../../../rules/filter/query.js';
-import { orderFor } from '../../../rules/filter/sort.js';
 import { conjuncts } from '../../../rules/filter/tree.js';
 import { EVERYTHING, rangeFor, subsetFor, type KeyRange, type Subset } from './access.js';
-import type { Order } from './order.js';
+import { orderFor, type Order } from './order.js';
 import { pushDown, type Pushdown } from './pushdown.js';
 
 /** `records` is the table itself, and `created` the slim index of one view in the same order. */

@@ -1,0 +1,24 @@
+import type { StowageEvent } from '../../contract/event.js';
+
+// What travels on each queue. Messages outlive a deployment, so these shapes are part of the stored format.
+
+/** The part of S3's event that matters. The sweeper sends the same. S3's test event has no records. */
+export interface Arrival {
+  Records?: { eventTime: string; s3: { object: { key: string } } }[];
+}
+
+/** What the `notify` function is asked to do. */
+export type Notice =
+  | { kind: 'event'; event: StowageEvent; publicKey?: string }
+  | { kind: 'webhook'; event: StowageEvent; url: string }
+  | { kind: 'invalidation'; prefix: string };
+
+/** Asks for all that begins with `prefix` to be dropped from the CDN's cache. */
+export interface Invalidation {
+  prefix: string;
+}
+
+export interface ExportOrder {
+  space: string;
+  id: string;
+}

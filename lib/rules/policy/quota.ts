@@ -1,0 +1,31 @@
+import { formatBytes } from '../../contract/bytes.js';
+import type { Policy } from '../../contract/policy.js';
+import { count, type Problem } from '../../contract/problem.js';
+import { refuse } from './refusal.js';
+
+/** What a space holds, its trash included. */
+export interface Usage {
+  files: number;
+  bytes: number;
+}
+
+/** The most that a space may hold. */
+export type Quota = Partial<Usage>;
+
+export const quotaOf = ({ quota }: { quota?: Quota }): Quota | undefined =>
+  (quota?.bytes ?? quota?.files) === undefined ? undefined : quota;
+
+export function quotaProblem(
+  quota: Quota,
+  used: Usage,
+  file: { name: string; size: number },
+  policy?: Policy,
+): Problem | undefined {
+  const full = used.files >= (quota.files ?? Infinity);
+  const over = used.bytes + file.size > (quota.bytes ?? Infinity);
+  if (!full && !over) return undefined;
+  const max = full ? `${count(quota.files ?? 0)} files` : formatBytes(quota.bytes ?? 0);
+  const template =
+    "{name} does not fit in this space's quota of {max}. Files in the trash count too.";
+  return refuse(policy, 'quota_exceeded', template, { name: file.name, max });
+}
