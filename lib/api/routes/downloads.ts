@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod/mini';
+import type { Rendition } from '../../content/kind/picture.js';
 import { formatBytes } from '../../contract/bytes.js';
 import { limits } from '../../contract/limits.js';
 import {
@@ -13,11 +14,7 @@ import {
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { downloadLink, signedLink } from '../../features/delivery/present.js';
 import { fileAtPath } from '../../features/listing/lookup.js';
-import {
-  resolveRendition,
-  variantRequests,
-  type Rendition,
-} from '../../features/renditions/rendition.js';
+import { resolveRendition, variantRequests } from '../../features/renditions/rendition.js';
 import type { Needs } from '../../features/services/services.js';
 import { findExposed, findRecord, getFile } from '../../platform/catalog/files.js';
 import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';

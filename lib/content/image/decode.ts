@@ -14,8 +14,13 @@ const OPTIONS: SharpOptions = {
 };
 const DECODE_SECONDS = 50;
 
+export interface Encoding {
+  type: string;
+  charset?: string;
+}
+
 /** An image whose header has been read. Its pixels are decoded only by `load`. */
-export interface Picture {
+export interface OpenImage {
   /** Upright, of one frame. */
   width: number;
   height: number;
@@ -23,7 +28,7 @@ export interface Picture {
   load(animated?: boolean): Promise<Sharp>;
 }
 
-async function native(bytes: Buffer): Promise<Picture> {
+async function native(bytes: Buffer): Promise<OpenImage> {
   const header = await sharp(bytes, { ...OPTIONS, limitInputPixels: false }).metadata();
   // A TIFF's further pages are documents or previews, not frames.
   const frames = header.format === 'gif' || header.format === 'webp' ? (header.pages ?? 1) : 1;
@@ -36,7 +41,7 @@ async function native(bytes: Buffer): Promise<Picture> {
 }
 
 /** libvips looks for `<svg` near the start only, and in UTF-8 only. From a buffer it loads nothing outside. */
-function svg(bytes: Buffer, charset = 'utf-8'): Promise<Picture> {
+function svg(bytes: Buffer, charset = 'utf-8'): Promise<OpenImage> {
   const text = new TextDecoder(charset).decode(bytes);
   const start = prologLength(text);
   const prolog = text
@@ -51,7 +56,7 @@ function svg(bytes: Buffer, charset = 'utf-8'): Promise<Picture> {
   );
 }
 
-async function heic(bytes: Buffer): Promise<Picture> {
+async function heic(bytes: Buffer): Promise<OpenImage> {
   // libvips reads the container, but the prebuilt one has no HEVC decoder.
   const header = await sharp(bytes, { limitInputPixels: false, unlimited: true }).metadata();
   if (header.compression === 'av1') return native(bytes);
@@ -79,7 +84,7 @@ async function heic(bytes: Buffer): Promise<Picture> {
   };
 }
 
-function bmp(bytes: Buffer): Picture {
+function bmp(bytes: Buffer): OpenImage {
   const [width, height] = [bytes.readInt32LE(18), Math.abs(bytes.readInt32LE(22))];
   return {
     width,
@@ -97,8 +102,8 @@ function bmp(bytes: Buffer): Picture {
   };
 }
 
-export async function openPicture(bytes: Buffer, type: string, charset?: string): Promise<Picture> {
-  const picture = await (type === 'image/heic'
+export async function openImage(bytes: Buffer, { type, charset }: Encoding): Promise<OpenImage> {
+  const opened = await (type === 'image/heic'
     ? heic(bytes)
     : type === 'image/bmp'
       ? bmp(bytes)
@@ -106,7 +111,7 @@ export async function openPicture(bytes: Buffer, type: string, charset?: string)
         ? svg(bytes, charset)
         : native(bytes));
   return {
-    ...picture,
-    load: async (animated) => (await picture.load(animated)).timeout({ seconds: DECODE_SECONDS }),
+    ...opened,
+    load: async (animated) => (await opened.load(animated)).timeout({ seconds: DECODE_SECONDS }),
   };
 }

@@ -1,8 +1,6 @@
-import sharp, { type Sharp } from 'sharp';
-import type { Rendition } from '../../features/renditions/rendition.js';
-import type { ImageFacts } from '../../rules/file/record.js';
-import { openPicture } from '../image/decode.js';
-import { layOut } from './picture.js';
+import type { Sharp } from 'sharp';
+import type { Picture } from '../../rules/file/facts.js';
+import { layOut, type Rendition } from './picture.js';
 
 function encode(image: Sharp, { format, quality }: Rendition): Sharp {
   switch (format) {
@@ -17,23 +15,15 @@ function encode(image: Sharp, { format, quality }: Rendition): Sharp {
   }
 }
 
-export type Input = { master: Buffer } | { original: Buffer; type: string; charset?: string };
-
-/** sharp's output is in sRGB and has no metadata unless asked otherwise. */
-export async function render(
-  input: Input,
-  facts: ImageFacts,
+/** Scales decoded pixels to a rendition. sharp's output is in sRGB and has no metadata unless asked otherwise. */
+export function encodeRendition(
+  pixels: Sharp,
+  picture: Picture,
   rendition: Rendition,
 ): Promise<Buffer> {
   const { w, h, fit, format } = rendition;
-  const { width, height } = layOut(facts, rendition);
-  const source =
-    'master' in input
-      ? sharp(input.master)
-      : await (
-          await openPicture(input.original, input.type, input.charset)
-        ).load(format === 'webp');
-  let image = source.resize(width, height, { fit: fit === 'cover' ? 'cover' : 'fill' });
+  const { width, height } = layOut(picture, rendition);
+  let image = pixels.resize(width, height, { fit: fit === 'cover' ? 'cover' : 'fill' });
   if (fit === 'contain') {
     const [left, top] = [Math.floor((w - width) / 2), Math.floor((h - height) / 2)];
     const background = { r: 255, g: 255, b: 255, alpha: format === 'jpeg' ? 1 : 0 };

@@ -1,22 +1,27 @@
 import { limits } from '../../contract/limits.js';
-import type { Rendition } from '../../features/renditions/rendition.js';
-import type { ImageFacts } from '../../rules/file/record.js';
+import type { RenditionRequest } from '../../contract/link.js';
+import type { Picture } from '../../rules/file/facts.js';
 
-/** The longer sides of the reduced copies that renditions are made from. */
-export const [LARGE_MASTER, SMALL_MASTER] = [2048, 800];
+type Format = Exclude<RenditionRequest['format'], 'auto' | undefined>;
 
-/** The small master is used only where scaling down hides that it has been compressed once already. */
-export const SMALL_MASTER_MARGIN = 1.4;
+/** A request with nothing left open. A side of 0 is free. */
+export interface Rendition {
+  w: number;
+  h: number;
+  fit: NonNullable<RenditionRequest['fit']>;
+  format: Format;
+  quality: number;
+}
 
-export interface Layout {
+export interface Scaled {
   /** Of the original, never above 1. */
   scale: number;
   width: number;
   height: number;
 }
 
-/** The output's size before any padding. Worked out from the original, so a master cannot shift it. */
-export function layOut({ width, height }: ImageFacts, { w, h, fit }: Rendition): Layout {
+/** The output's size before any padding. Worked out from the original, so a reduced copy cannot shift it. */
+export function layOut({ width, height }: Picture, { w, h, fit }: Rendition): Scaled {
   const [across, down] = [
     (w || limits.renditionSide) / width,
     (h || limits.renditionSide) / height,
@@ -26,19 +31,11 @@ export function layOut({ width, height }: ImageFacts, { w, h, fit }: Rendition):
     const scale = Math.min(across, down, 1);
     return { scale, width: round(width * scale), height: round(height * scale) };
   }
-  // An image smaller than the box is cropped to the box's shape.
+  // A picture smaller than the box is cropped to the box's shape.
   const excess = Math.max(across, down, 1);
   return {
     scale: Math.max(across, down) / excess,
     width: round(w / excess),
     height: round(h / excess),
   };
-}
-
-/** The smallest of the image's masters that is large enough, if any is. */
-export function masterFor(image: ImageFacts, rendition: Rendition): number | undefined {
-  const needed = Math.max(image.width, image.height) * layOut(image, rendition).scale;
-  return image.masters?.find(
-    (side) => needed * (side === SMALL_MASTER ? SMALL_MASTER_MARGIN : 1) <= side,
-  );
 }

@@ -4,6 +4,7 @@ import { KiB } from '../../contract/limits.js';
 export interface Source {
   size: number;
   read(position: number, length: number): Promise<Buffer>;
+  whole(): Promise<Buffer>;
   /** A storage fault that was met, which a parser may have taken for a broken file. */
   fault?: unknown;
 }
@@ -11,11 +12,11 @@ export interface Source {
 const BLOCK = 256 * KiB;
 const MOST_BLOCKS = 64;
 
-/** Serves from the head where it can. Past a fixed number of fetches it reads as ended. */
+/** Reads from `head`, the first bytes, where it can. Past a fixed number of fetched blocks, `read` throws. */
 export function createSource(
   head: Buffer,
   size: number,
-  fetch: (range: [number, number]) => Promise<Buffer>,
+  fetch: (range?: [number, number]) => Promise<Buffer>,
 ): Source {
   const blocks = new Map<number, Buffer>();
 
@@ -36,6 +37,7 @@ export function createSource(
 
   const source: Source = {
     size,
+    whole: async () => (head.length === size ? head : fetch()),
     async read(position, length) {
       const end = Math.min(position + length, size);
       if (end <= head.length || position >= end) return head.subarray(position, end);

@@ -1,3 +1,4 @@
+import type { Rendition } from '../../content/kind/picture.js';
 import type { StowageFile } from '../../contract/file.js';
 import type { Disposition } from '../../contract/link.js';
 import { steadyExpiry } from '../../platform/links/links.js';
@@ -9,14 +10,10 @@ import {
   publicPrefix,
 } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
+import { pictureOf } from '../../rules/file/facts.js';
 import { describe, isPublic, type LiveFile, type StoredFile } from '../../rules/file/record.js';
 import { isActive } from '../../rules/media-types/family.js';
-import {
-  renditionLeaf,
-  renditionName,
-  variantsOf,
-  type Rendition,
-} from '../renditions/rendition.js';
+import { renditionLeaf, renditionName, variantsOf } from '../renditions/rendition.js';
 import type { Needs } from '../services/services.js';
 
 export interface Download {
@@ -88,8 +85,9 @@ async function linksOf(
   if (isPublic(file))
     return Promise.all(all.map((rendition) => services.links.lasting(lastingKey(file, rendition))));
   const expiresAt = steadyExpiry(services.now());
-  // A shared signature leaves the disposition open to its holder, which only a raster image can afford.
-  if (!file.image || !hasStoredName(file) || isActive(file.type)) {
+  // One signature for all would let its holder choose any `Content-Disposition`. It could not carry a
+  // new name, and would let a type that browsers run be shown inline.
+  if (!pictureOf(file) || !hasStoredName(file) || isActive(file.type)) {
     return Promise.all(
       all.map((rendition) => signedLink(services, file, { rendition }, expiresAt)),
     );
@@ -108,11 +106,10 @@ export async function present(
   caller: Caller,
   file: LiveFile,
 ): Promise<StowageFile> {
-  const shown = describe(file);
-  if (file.view !== 'ready') return shown;
-  if (!isPublic(file) && !caller.scopes.includes('read')) return shown;
+  const linked = file.view === 'ready' && (isPublic(file) || caller.scopes.includes('read'));
+  if (!linked) return describe(file);
   const variants = variantsOf(services.settings, file);
   const [url, ...urls] = await linksOf(services, file, [...variants.values()]);
   const named = Object.fromEntries([...variants.keys()].map((name, at) => [name, urls[at] ?? '']));
-  return { ...shown, url, image: shown.image && { ...shown.image, variants: named } };
+  return { ...describe(file, named), url };
 }

@@ -1,31 +1,22 @@
+import type { Rendition } from '../../content/kind/picture.js';
 import { renditionSchema, type RenditionRequest } from '../../contract/link.js';
 import { Problem, quote } from '../../contract/problem.js';
 import { sameSeal, seal } from '../../platform/auth/seal.js';
+import { pictureOf } from '../../rules/file/facts.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/grant.js';
 import type { Settings } from '../../rules/settings/settings.js';
 
-type Format = Exclude<RenditionRequest['format'], 'auto' | undefined>;
-
-/** A request with nothing left open. A side of 0 is free. */
-export interface Rendition {
-  w: number;
-  h: number;
-  fit: NonNullable<RenditionRequest['fit']>;
-  format: Format;
-  quality: number;
-}
-
 const THUMB: RenditionRequest = { w: 320, h: 320, format: 'webp' };
 
-function negotiate(file: StoredFile, accept: string): Format {
+function negotiate(file: StoredFile, accept: string): Rendition['format'] {
   const takes = (type: string): boolean =>
     accept
       .split(',')
       .some((entry) => entry.split(';')[0]?.trim() === type && !/;\s*q=0(\.0*)?\s*$/.test(entry));
-  if (takes('image/avif') && !(file.image?.animated && takes('image/webp'))) return 'avif';
+  if (takes('image/avif') && !(pictureOf(file)?.animated && takes('image/webp'))) return 'avif';
   if (takes('image/webp')) return 'webp';
-  return file.image?.alpha ? 'png' : 'jpeg';
+  return pictureOf(file)?.alpha ? 'png' : 'jpeg';
 }
 
 export function resolveRendition(
@@ -33,7 +24,7 @@ export function resolveRendition(
   request: RenditionRequest,
   accept = '',
 ): Rendition {
-  if (!file.image) {
+  if (!pictureOf(file)) {
     throw new Problem(
       'not_an_image',
       `${quote(file.name)} (${file.type}) is not an image that can be resized.`,
@@ -54,7 +45,7 @@ export const variantRequests = (
 /** A variant's link is fixed before any browser asks for it, so there `auto` is WebP. */
 export const variantsOf = (settings: Settings, file: StoredFile): Map<string, Rendition> =>
   new Map(
-    file.image
+    pictureOf(file)
       ? [...variantRequests(settings, file)].map(([name, request]) => [
           name,
           resolveRendition(file, request, 'image/webp'),
@@ -77,7 +68,7 @@ export function parseRenditionLeaf(file: StoredFile, leaf: string): Rendition | 
     format,
     quality: Number(quality),
   });
-  const rendition = data && file.image && resolveRendition(file, data);
+  const rendition = data && pictureOf(file) && resolveRendition(file, data);
   return rendition && sameSeal(leaf, renditionLeaf(file, rendition)) ? rendition : undefined;
 }
 

@@ -1,15 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { masterFor } from '../../content/kind/picture.js';
+import type { Kind, Original } from '../../content/kind/kind.js';
+import type { Rendition } from '../../content/kind/picture.js';
+import { createSource } from '../../content/kind/source.js';
+import { kindOf } from '../../content/kinds.js';
 import { SECOND } from '../../contract/limits.js';
 import { log } from '../../platform/aws/log.js';
 import { claim, claimName } from '../../platform/catalog/leases.js';
 import { head, put, read, unlessMissing } from '../../platform/storage/bucket.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
-import { masterKey, originalKey, parseKey } from '../../platform/storage/keys.js';
-import type { ImageFacts, StoredFile } from '../../rules/file/record.js';
+import { derivedKey, originalKey, parseKey } from '../../platform/storage/keys.js';
+import { pictureOf } from '../../rules/file/facts.js';
+import type { StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 import { keepIfWanted } from './lease.js';
-import { renditionName, type Rendition } from './rendition.js';
+import { renditionName } from './rendition.js';
 
 type Storing = Needs<'storage'>;
 
@@ -23,27 +27,27 @@ async function appears({ storage }: Storing, key: string): Promise<boolean> {
   return false;
 }
 
+function originalOf({ storage }: Storing, file: StoredFile): Original {
+  const key = originalKey(file, file.attempt);
+  const source = createSource(Buffer.alloc(0), file.size, (range) =>
+    read(storage.files, key, range),
+  );
+  return { source, type: file.type, charset: file.charset };
+}
+
 /** False where the file has been purged meanwhile. */
 async function make(
-  { storage }: Storing,
+  services: Storing,
+  kind: Kind,
   file: StoredFile,
-  image: ImageFacts,
   rendition: Rendition,
   key: string,
-  master?: Buffer,
+  derived?: Buffer,
 ): Promise<boolean> {
-  const { type, charset } = file;
-  // A request that only redirects does not pay for loading sharp.
-  const [{ render }, bytes] = await Promise.all([
-    import('../../content/kind/encode.js'),
-    master ?? unlessMissing(read(storage.files, originalKey(file, file.attempt))),
-  ]);
-  if (!bytes) return false;
-  const output = await render(
-    master ? { master } : { original: bytes, type, charset },
-    image,
-    rendition,
-  );
+  const { storage } = services;
+  const basis = derived ? { derived } : { original: originalOf(services, file) };
+  const output = await unlessMissing(kind.render(basis, file, rendition));
+  if (!output) return false;
   await put(
     storage.files,
     key,
@@ -65,18 +69,21 @@ export async function ensureRendition(
   key: string,
 ): Promise<boolean> {
   const { table, storage, now, grace } = services;
-  if (!file.image) return false;
+  const kind = pictureOf(file) && kindOf(file.type);
+  if (!kind) return false;
   // Without a CDN every request comes here, not just the first.
   if (!services.settings.cdn && (await head(storage.files, key))) return true;
 
   const name = claimName(file, key);
-  const side = masterFor(file.image, rendition);
-  const [claimed, master] = await Promise.all([
+  const derivedName = kind.derivedFor(file, rendition);
+  const [claimed, derived] = await Promise.all([
     claim(table, file.space, name, now() + grace),
-    side ? unlessMissing(read(storage.files, masterKey(file, file.attempt, side))) : undefined,
+    derivedName
+      ? unlessMissing(read(storage.files, derivedKey(file, file.attempt, derivedName)))
+      : undefined,
   ]);
   if (!claimed && (await appears(services, key))) return true;
-  const made = await make(services, file, file.image, rendition, key, master);
+  const made = await make(services, kind, file, rendition, key, derived);
   // What is public cannot wait for the sweeper.
   return made && (parseKey(key)?.area !== 'public' || keepIfWanted(services, file.space, name));
 }

@@ -1,31 +1,35 @@
 import { identify, isExecutable, type Identity } from '../../content/identify/identify.js';
 import { scan, type Scanned } from '../../content/identify/scan.js';
-import type { Examined } from '../../content/image/examine.js';
-import { isDecodable } from '../../content/image/kind.js';
-import { createSource } from '../../content/kind/source.js';
-import { limits, MiB } from '../../contract/limits.js';
+import { Flaw, type Examined } from '../../content/kind/kind.js';
+import { createSource, type Source } from '../../content/kind/source.js';
+import { kindOf } from '../../content/kinds.js';
+import { MiB } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
-import { orProblem, Problem, quote } from '../../contract/problem.js';
+import { Problem, quote } from '../../contract/problem.js';
 import { open, read, type Bucket } from '../../platform/storage/bucket.js';
 import type { PendingFile } from '../../rules/file/record.js';
 import { isActive } from '../../rules/media-types/family.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import { accepts } from '../../rules/policy/accept.js';
-import { checkSize, refuseType } from '../../rules/policy/checks.js';
+import {
+  checkDimensions,
+  checkSize,
+  needsReadableContent,
+  refuseType,
+} from '../../rules/policy/checks.js';
 import { narrow, policyNamed } from '../../rules/policy/grant.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import type { Settings } from '../../rules/settings/settings.js';
 
-export interface Verdict extends Identity {
+export interface Verdict extends Identity, Examined {
   size: number;
   sha256: string;
-  image?: Examined;
 }
 
-/** A photo of ordinary size is kept whole from the one pass. A larger one is fetched again to be decoded. */
-const KEEP_OF_IMAGE = 32 * MiB;
-const KEEP = MiB;
+/** The first bytes that are kept to identify a file by. */
+const HEAD_BYTES = MiB;
+const NO_FACTS: Examined = { facts: {}, derived: new Map() };
 
 export const hintsOf = (file: PendingFile): Hints => ({
   name: file.name,
@@ -54,28 +58,23 @@ function checkBytes(policy: Policy, { name, size, upload }: PendingFile, scanned
   }
 }
 
-async function checkImage(
+/** What the file's kind finds in it, held to the policy. */
+async function examine(
   policy: Policy,
-  identity: Identity,
-  size: number,
-  bytes: () => Promise<Buffer>,
-): Promise<Examined | undefined> {
-  const examined = await orProblem(async () => {
-    if (size > limits.decodeBytes) {
-      throw refuse(
-        policy,
-        'too_large',
-        '{name} is too large to decode; the limit for an image is {max}.',
-        { name: identity.name, max: '256 MiB' },
-      );
-    }
-    // Most files are not images, and need not wait for sharp to load.
-    const { examineImage } = await import('../../content/image/examine.js');
-    return examineImage(await bytes(), identity, policy);
-  });
-  if (!(examined instanceof Problem)) return examined;
-  if (policy.accept || policy.image) throw examined;
-  return undefined;
+  { name, type, charset }: Identity,
+  source: Source,
+): Promise<Examined> {
+  const kind = kindOf(type);
+  if (!kind) return NO_FACTS;
+  try {
+    return await kind.examine({ source, type, charset }, (size) =>
+      checkDimensions(policy, name, size),
+    );
+  } catch (error) {
+    if (!(error instanceof Flaw)) throw error;
+    if (!needsReadableContent(policy)) return NO_FACTS;
+    throw refuse(policy, error.code, error.message, { name, ...error.values });
+  }
 }
 
 /** Reads an object that can no longer change, and gives what it is or throws why it is refused. */
@@ -91,7 +90,8 @@ export async function judge(
   const policy = narrow(whole, file.upload.narrowing);
 
   const { body, size } = await open(bucket, key);
-  const scanned = await scan(body, isDecodable(file.type) && size <= KEEP_OF_IMAGE ? size : KEEP);
+  const keepWhole = size <= (kindOf(file.type)?.keepWholeUpTo ?? 0);
+  const scanned = await scan(body, keepWhole ? size : HEAD_BYTES);
   if (scanned.size !== size)
     throw new Error(`Storage sent ${scanned.size} of an object's ${size} bytes.`);
   checkBytes(policy, file, scanned);
@@ -112,10 +112,6 @@ export async function judge(
       identity.type,
     );
   }
-  const bytes = async (): Promise<Buffer> =>
-    scanned.head.length === size ? scanned.head : read(bucket, key);
-  const image = isDecodable(identity.type)
-    ? await checkImage(policy, identity, size, bytes)
-    : undefined;
-  return { ...identity, size, sha256: scanned.sha256, image };
+  const examined = await examine(policy, identity, source);
+  return { ...identity, ...examined, size, sha256: scanned.sha256 };
 }

@@ -13,7 +13,7 @@ import {
 } from '../../platform/storage/bucket.js';
 import { copy } from '../../platform/storage/copy.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
-import { incomingKey, masterKey, originalKey, publicKey } from '../../platform/storage/keys.js';
+import { derivedKey, incomingKey, originalKey, publicKey } from '../../platform/storage/keys.js';
 import { randomToken } from '../../rules/file/ids.js';
 import { commonFields, type PendingFile, type StoredFile } from '../../rules/file/record.js';
 import { hasPublicCopy, makePublicCopy } from '../delivery/exposure.js';
@@ -28,7 +28,7 @@ const PEEK_ABOVE = 16 * MiB;
 async function guessHeaders({ storage }: Storing, file: PendingFile): Promise<ObjectHeaders> {
   if (file.size <= PEEK_ABOVE)
     return objectHeaders({ ...file, charset: isTextual(file.type) ? 'utf-8' : undefined });
-  const fetch = (range: [number, number]): Promise<Buffer> =>
+  const fetch = (range?: [number, number]): Promise<Buffer> =>
     read(storage.incoming, incomingKey(file), range);
   const head = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
   const { notUtf8 } = await scan([head], 0);
@@ -69,7 +69,7 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
     );
     if (!guessed) return undefined;
 
-    const { type, charset, size, sha256, image } = await judge(
+    const { type, charset, size, sha256, facts, derived } = await judge(
       services.settings,
       file,
       files,
@@ -81,16 +81,15 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
       await copy(at(first), at(attempt), size, headers);
       await erase(files, at(first).key);
     }
-    const facts = { type, charset, size, sha256, image: image?.facts };
     const stored: StoredFile = {
       ...commonFields(file),
+      ...{ type, charset, size, sha256 },
       ...facts,
       view: 'ready',
       attempt,
       salt: randomToken(20),
     };
-    for (const [side, bytes] of image?.masters ?? [])
-      await put(files, masterKey(file, attempt, side), bytes);
+    for (const [name, bytes] of derived) await put(files, derivedKey(file, attempt, name), bytes);
     // Its key holds the attempt's name, which nobody learns before the record is stored.
     if (hasPublicCopy(services, stored)) await makePublicCopy(services, stored);
     return stored;

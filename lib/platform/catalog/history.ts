@@ -1,5 +1,6 @@
 import { isObject, type Action, type FieldChange, type StowageFile } from '../../contract/file.js';
 import type { Actor } from '../../rules/access/caller.js';
+import { withoutPlaceholder } from '../../rules/file/facts.js';
 import { describe, type FileRecord } from '../../rules/file/record.js';
 import { partitions } from './keys.js';
 import { allItems, partition, type Item, type Table } from './table.js';
@@ -54,7 +55,7 @@ export function entryFor(
     actor: actor.sub,
     userAgent: actor.userAgent,
     changes: changesBetween(before, after),
-    file: { ...file, image: file.image && { ...file.image, placeholder: '' } },
+    file: withoutPlaceholder(file),
   };
 }
 

@@ -1,3 +1,4 @@
+import { derivedOf, type Facts } from '../../rules/file/facts.js';
 import { isId } from '../../rules/file/ids.js';
 
 /** Every object key. They are made of ids alone, never of a user's text. */
@@ -16,16 +17,14 @@ export const originalKey = (file: Owned, attempt: string): string => privatePref
 export const publicKey = (file: Owned, attempt: string): string => publicPrefix(file) + attempt;
 export const exportKey = (job: Owned, attempt: string): string => exportPrefix(job) + attempt;
 
-/** It begins with the original's key, so erasing an attempt by its prefix takes this too. */
-export const masterKey = (file: Owned, attempt: string, side: number): string =>
-  `${originalKey(file, attempt)}.${side}`;
+/** It begins with the original's key, so erasing by that prefix takes the derived objects too. */
+export const derivedKey = (file: Owned, attempt: string, name: string): string =>
+  `${originalKey(file, attempt)}.${name}`;
 
-/** The original's key, then its masters'. */
-export const checkedKeys = (
-  file: Owned & { attempt: string; image?: { masters?: number[] } },
-): string[] => [
+/** The original's key, then those of its derived objects. */
+export const checkedKeys = (file: Owned & Facts & { attempt: string }): string[] => [
   originalKey(file, file.attempt),
-  ...(file.image?.masters ?? []).map((side) => masterKey(file, file.attempt, side)),
+  ...derivedOf(file).map((name) => derivedKey(file, file.attempt, name)),
 ];
 
 export type ObjectPlace =

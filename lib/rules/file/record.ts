@@ -1,6 +1,7 @@
 import type { Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
 import type { Narrowing } from '../../contract/policy.js';
 import type { UploadMode } from '../../contract/upload.js';
+import { showFacts, type Facts } from './facts.js';
 import { createdAt } from './ids.js';
 
 export interface FileFields {
@@ -42,17 +43,7 @@ export interface PendingFile extends FileFields {
   };
 }
 
-export interface ImageFacts {
-  width: number;
-  height: number;
-  placeholder: string;
-  alpha?: true;
-  animated?: true;
-  /** The longer sides, ascending, of the reduced copies that are stored to make renditions from. */
-  masters?: number[];
-}
-
-export interface StoredFile extends FileFields {
+export interface StoredFile extends FileFields, Facts {
   view: 'ready' | 'trash';
   sha256: string;
   /** Names the copy that was checked. */
@@ -62,7 +53,6 @@ export interface StoredFile extends FileFields {
   charset?: string;
   /** The name in the stored object's headers is out of date. */
   renamed?: true;
-  image?: ImageFacts;
   deletedAt?: number;
 }
 
@@ -98,10 +88,9 @@ export function commonFields(file: FileRecord): FileFields {
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
-/** The file as the contract shows it, without links. */
-export function describe(file: LiveFile): StowageFile {
+/** The file as the contract shows it, without its own link. */
+export function describe(file: LiveFile, variants: Record<string, string> = {}): StowageFile {
   const stored = isStored(file) ? file : undefined;
-  const image = stored?.image;
   return {
     id: file.id,
     name: file.name,
@@ -120,11 +109,6 @@ export function describe(file: LiveFile): StowageFile {
     updatedAt: iso(file.updatedAt),
     deletedAt: stored?.deletedAt === undefined ? undefined : iso(stored.deletedAt),
     version: file.version,
-    image: image && {
-      width: image.width,
-      height: image.height,
-      placeholder: image.placeholder,
-      variants: {},
-    },
+    ...showFacts(stored ?? {}, variants),
   };
 }

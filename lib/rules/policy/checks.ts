@@ -61,3 +61,7 @@ export function checkDimensions(
     throw refuse(policy, 'image_dimensions', template, values);
   }
 }
+
+/** Whether a file whose content cannot be read is refused. A policy that takes anything stores it as a plain file. */
+export const needsReadableContent = (policy: Policy): boolean =>
+  Boolean(policy.accept || policy.image);
