@@ -1,15 +1,12 @@
-import { incomingKey } from '../../platform/storage/keys.js';
-import { abortMultipart, type Multipart } from '../../platform/storage/multipart.js';
 import {
   commonFields,
   isStored,
   type FileRecord,
-  type PendingFile,
   type PurgedFile,
   type StoredFile,
 } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
-import type { Needs } from '../services/services.js';
+import { abandonUpload } from '../upload-modes/modes.js';
 import { change, type Target } from './change.js';
 import type { Changing } from './follow-up.js';
 
@@ -25,23 +22,6 @@ export const restoreFile = (services: Changing, target: Target): Promise<StoredF
     return file.view === 'ready' ? file : { ...file, view: 'ready', deletedAt: undefined };
   });
 
-export const multipartOf = (
-  { storage }: Needs<'storage'>,
-  file: PendingFile,
-): Multipart | undefined =>
-  file.upload.multipartId === undefined
-    ? undefined
-    : { bucket: storage.incoming, key: incomingKey(file), uploadId: file.upload.multipartId };
-
-/** If this is never reached, the bucket's lifecycle rule removes the parts. */
-export async function dropParts(
-  services: Needs<'storage'>,
-  file: FileRecord | undefined,
-): Promise<void> {
-  const upload = file?.view === 'pending' ? multipartOf(services, file) : undefined;
-  if (upload) await abortMultipart(upload);
-}
-
 /** `allow` may refuse, by throwing, on seeing the file's latest version. */
 export async function purgeFile(
   services: Changing,
@@ -55,5 +35,5 @@ export async function purgeFile(
     last = file;
     return { ...commonFields(file), view: 'purged', meta: {}, tags: [] };
   });
-  await dropParts(services, last);
+  await abandonUpload(services, last);
 }

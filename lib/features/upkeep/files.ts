@@ -9,8 +9,9 @@ import { policyNamed } from '../../rules/policy/grant.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { etagOf } from '../changes/change.js';
 import { followUp, purgeTime } from '../changes/follow-up.js';
-import { dropParts, purgeFile } from '../changes/removal.js';
+import { purgeFile } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
+import { abandonUpload } from '../upload-modes/modes.js';
 import { arrivalOf } from '../uploads/arrival.js';
 import { reject } from '../uploads/reject.js';
 
@@ -26,7 +27,7 @@ async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> 
   const object = await head(storage.incoming, incomingKey(file));
   // A PUT that began just before the deadline gets time to end.
   if (!object && now >= deadline + HOUR) {
-    await dropParts(services, file);
+    await abandonUpload(services, file);
     const policy = policyNamed(services.settings, file.policy);
     return reject(
       services,

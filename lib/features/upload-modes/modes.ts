@@ -1,61 +1,41 @@
-import { HOUR, limits, MiB } from '../../contract/limits.js';
-import type { UploadTarget } from '../../contract/upload.js';
-import { incomingKey } from '../../platform/storage/keys.js';
-import { presignForm, presignPut } from '../../platform/storage/presign.js';
-import { iso, type LiveFile } from '../../rules/file/record.js';
-import { narrow, policyNamed } from '../../rules/policy/grant.js';
-import type { Needs } from '../services/services.js';
+import { limits } from '../../contract/limits.js';
+import type { UploadMode, UploadRequest, UploadTarget } from '../../contract/upload.js';
+import type { FileRecord, LiveFile, PendingFile } from '../../rules/file/record.js';
+import { form } from './form.js';
+import type { Mode, Storing } from './mode.js';
+import { multipart } from './multipart.js';
+import { put } from './put.js';
 
-export const UPLOAD_URL_SECONDS = HOUR / 1000;
+const MODES: { [Name in UploadMode]: Mode<Name> } = { put, form, multipart };
 
-/** 20 GiB make 2,560 such parts, well inside S3's 10,000. */
-export const PART_SIZE = 8 * MiB;
+export const stepsOf = <Name extends UploadMode>(name: Name): Mode<Name> => MODES[name];
 
-export const partCount = (size: number): number => Math.max(1, Math.ceil(size / PART_SIZE));
+/** The mode that was asked for, or else the one that suits the size. */
+export const modeFor = (requested: UploadMode | undefined, size = 0): UploadMode =>
+  requested ?? (size > limits.defaultPutBytes ? 'multipart' : 'put');
 
-function formSizes({ settings }: Needs, file: LiveFile): { min: number; max: number } {
-  const policy = policyNamed(settings, file.policy);
-  if (file.view !== 'pending' || !file.upload.anySize || !policy)
-    return { min: file.size, max: file.size };
-  // A form submitted with no file chosen sends an empty one.
-  return {
-    min: Math.max(1, policy.minSize),
-    max: Math.min(narrow(policy, file.upload.narrowing).maxSize, limits.singleRequestBytes),
-  };
-}
+/** Without a mode in the request, every file's is one that a program sends, so the first stands for all. */
+export const checkFitsMode = (request: UploadRequest): void =>
+  stepsOf(modeFor(request.mode, request.files[0]?.size)).checkRequest(request);
 
 /** Where and how to send a file's bytes. For a settled file it changes nothing: such bytes are discarded. */
-export async function targetFor(
-  services: Needs<'storage'>,
+export const targetFor = (
+  services: Storing,
   file: LiveFile,
-  requested?: UploadTarget['mode'],
-): Promise<UploadTarget> {
-  const { incoming } = services.storage;
-  const upload = file.view === 'pending' ? file.upload : undefined;
-  const mode =
-    upload?.mode ?? requested ?? (file.size > limits.defaultPutBytes ? 'multipart' : 'put');
-  if (mode === 'multipart') return { mode, partSize: PART_SIZE, partCount: partCount(file.size) };
+  requested?: UploadMode,
+): Promise<UploadTarget> =>
+  file.view === 'pending'
+    ? stepsOf(file.upload.mode).target(services, file, file.upload)
+    : stepsOf(modeFor(requested, file.size)).target(services, file);
 
-  const now = services.now();
-  const seconds = Math.max(
-    1,
-    Math.min(UPLOAD_URL_SECONDS, Math.floor(((upload?.deadline ?? Infinity) - now) / 1000)),
-  );
-  const expiresAt = iso(now - (now % 1000) + seconds * 1000);
-  if (mode === 'put') {
-    // The length is signed, and clients set that header themselves: a browser refuses to be told it.
-    return {
-      mode,
-      url: await presignPut(incoming, incomingKey(file), file.size, seconds),
-      headers: {},
-      expiresAt,
-    };
-  }
-  const form = await presignForm(
-    incoming,
-    incomingKey(file),
-    { ...formSizes(services, file), redirect: upload?.redirect },
-    seconds,
-  );
-  return { mode, ...form, expiresAt };
+export const takesAnySize = ({ upload }: PendingFile): boolean =>
+  stepsOf(upload.mode).takesAnySize?.(upload) ?? false;
+
+/** Removes what a pending upload has put in the bucket so far. Any other record has nothing there. */
+export async function abandonUpload(
+  services: Storing,
+  file: FileRecord | undefined,
+): Promise<void> {
+  if (file?.view === 'pending')
+    await stepsOf(file.upload.mode).abandon?.(services, file, file.upload);
 }

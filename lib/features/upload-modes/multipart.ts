@@ -1,21 +1,61 @@
+import { DAY, MiB } from '../../contract/limits.js';
 import { Problem, quote } from '../../contract/problem.js';
 import type { SignedParts } from '../../contract/upload.js';
 import { isAwsError } from '../../platform/aws/environment.js';
 import { head } from '../../platform/storage/bucket.js';
+import { incomingKey } from '../../platform/storage/keys.js';
 import {
+  abortMultipart,
   joinParts,
   listParts,
+  startMultipart,
   type Multipart,
   type Part,
 } from '../../platform/storage/multipart.js';
 import { presignPart } from '../../platform/storage/presign.js';
-import type { LiveFile, PendingFile } from '../../rules/file/record.js';
+import type { FileFields, LiveFile, PendingFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
-import { multipartOf } from '../changes/removal.js';
-import type { Needs } from '../services/services.js';
-import { PART_SIZE, partCount, UPLOAD_URL_SECONDS } from './modes.js';
+import {
+  requireSizes,
+  UPLOAD_URL_SECONDS,
+  type Mode,
+  type SendingBy,
+  type Storing,
+} from './mode.js';
 
-type Storing = Needs<'storage'>;
+/** 20 GiB make 2,560 such parts, well inside S3's 10,000. */
+const PART_SIZE = 8 * MiB;
+
+const partCount = (size: number): number => Math.max(1, Math.ceil(size / PART_SIZE));
+
+const inBucket = (
+  { storage }: Storing,
+  file: FileFields,
+  { multipartId }: SendingBy<'multipart'>,
+): Multipart => ({
+  bucket: storage.incoming,
+  key: incomingKey(file),
+  uploadId: multipartId,
+});
+
+/** The file in parts, which can be sent side by side and resumed. The functions below are its further steps. */
+export const multipart: Mode<'multipart'> = {
+  timeToUpload: 3 * DAY,
+  mostBytes: Infinity,
+  checkRequest: requireSizes,
+  async begin({ storage }, file) {
+    const { uploadId } = await startMultipart(storage.incoming, incomingKey(file));
+    return { mode: 'multipart', multipartId: uploadId };
+  },
+  target: (_services, { size }) =>
+    Promise.resolve({ mode: 'multipart', partSize: PART_SIZE, partCount: partCount(size) }),
+  // Should this never be reached, the bucket's lifecycle rule removes the parts.
+  abandon: (services, file, sending) => abortMultipart(inBucket(services, file, sending)),
+};
+
+/** S3's side of the upload, if it is in this mode. */
+export const multipartOf = (services: Storing, file: PendingFile): Multipart | undefined =>
+  file.upload.mode === 'multipart' ? inBucket(services, file, file.upload) : undefined;
 
 const sizeOfPart = (file: LiveFile, partNumber: number): number =>
   Math.min(PART_SIZE, file.size - (partNumber - 1) * PART_SIZE);

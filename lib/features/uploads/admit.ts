@@ -1,24 +1,26 @@
-import { DAY, limits } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
 import { Problem } from '../../contract/problem.js';
-import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
+import type { DeclaredFile, UploadMode } from '../../contract/upload.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { createdAt } from '../../rules/file/ids.js';
-import type { PendingFile } from '../../rules/file/record.js';
+import type { PendingFile, UploadTerms } from '../../rules/file/record.js';
 import { canonicalType, claimedType } from '../../rules/media-types/types.js';
 import { mayAccept } from '../../rules/policy/accept.js';
 import { checkSize, checkVisibility, refuseType } from '../../rules/policy/checks.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { cleanFolder, cleanName, cleanTags } from '../../rules/policy/names.js';
 import { refuse } from '../../rules/policy/refusal.js';
+import { stepsOf } from '../upload-modes/modes.js';
 
-export interface Admission extends Pick<UploadRequest, 'mode' | 'redirect'> {
+/** An upload that has passed the early checks, before its mode has set anything up. */
+export type Admitted = Omit<PendingFile, 'upload'> & { upload: UploadTerms };
+
+export interface Admission {
+  mode: UploadMode;
   caller: Caller;
   policy: Policy;
   grace: number;
 }
-
-const TIME_TO_UPLOAD = { put: DAY, form: DAY, multipart: 3 * DAY };
 
 function cleanPath(
   policy: Policy,
@@ -35,17 +37,17 @@ function cleanPath(
   }
 }
 
-/** The checks that need no bytes. Gives the pending record, or throws the refusal. */
+/** The checks that need no bytes. It throws the refusal. */
 export function admit(
-  { caller, policy, grace, redirect, ...request }: Admission,
+  { caller, policy, grace, mode }: Admission,
   declared: DeclaredFile,
   id: string,
-): PendingFile {
+): Admitted {
   const { name, folder } = cleanPath(policy, declared);
   const { size = 0, meta = {}, visibility = policy.visibility[0] ?? 'private' } = declared;
-  const mode = request.mode ?? (size > limits.defaultPutBytes ? 'multipart' : 'put');
+  const { mostBytes, timeToUpload } = stepsOf(mode);
   if (declared.size !== undefined) checkSize(policy, name, size);
-  if (mode !== 'multipart' && size > limits.singleRequestBytes) {
+  if (size > mostBytes) {
     throw new Problem(
       'too_large',
       `${name} is above 5 GiB, the limit of the mode "${mode}". Use "multipart".`,
@@ -78,12 +80,9 @@ export function admit(
     followed: 1,
     due: now + grace,
     upload: {
-      mode,
-      deadline: now + TIME_TO_UPLOAD[mode],
+      deadline: now + timeToUpload,
       declaredType: hints.type,
       narrowing: caller.narrowing,
-      anySize: declared.size === undefined || undefined,
-      redirect,
       sha256: declared.sha256?.toLowerCase(),
       userAgent: caller.userAgent,
     },

@@ -21,6 +21,7 @@ import { narrow, policyNamed } from '../../rules/policy/grant.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import type { Settings } from '../../rules/settings/settings.js';
+import { takesAnySize } from '../upload-modes/modes.js';
 
 export interface Verdict extends Identity, Examined {
   size: number;
@@ -36,9 +37,10 @@ export const hintsOf = (file: PendingFile): Hints => ({
   type: file.upload.declaredType,
 });
 
-function checkBytes(policy: Policy, { name, size, upload }: PendingFile, scanned: Scanned): void {
+function checkBytes(policy: Policy, file: PendingFile, scanned: Scanned): void {
+  const { name, size, upload } = file;
   checkSize(policy, name, scanned.size);
-  if (!upload.anySize && scanned.size !== size) {
+  if (!takesAnySize(file) && scanned.size !== size) {
     const values = { name, expected: size, actual: scanned.size };
     throw refuse(
       policy,

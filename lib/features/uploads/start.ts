@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { MINUTE } from '../../contract/limits.js';
 import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
@@ -7,35 +8,19 @@ import { createFile, findRecord } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
 import { rememberRequest } from '../../platform/catalog/requests.js';
 import { readCounts } from '../../platform/catalog/tally.js';
-import { incomingKey } from '../../platform/storage/keys.js';
-import { startMultipart } from '../../platform/storage/multipart.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { createdAt, digest, newId } from '../../rules/file/ids.js';
-import type { LiveFile, PendingFile } from '../../rules/file/record.js';
+import type { LiveFile, Sending } from '../../rules/file/record.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
-import { dropParts } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
-import { admit } from './admit.js';
+import { abandonUpload, checkFitsMode, modeFor, stepsOf } from '../upload-modes/modes.js';
+import { admit, type Admitted } from './admit.js';
 
 export interface Idempotency {
   key: string;
   /** Stands for the request's content. */
   content: string;
-}
-
-function checkShape({ mode, files, redirect }: UploadRequest): void {
-  checkBatchSize(files.length, 'files');
-  if (mode === 'form') return;
-  if (redirect)
-    throw new Problem('invalid_request', 'redirect goes with the mode "form" only.', {
-      param: 'redirect',
-    });
-  const at = files.findIndex((file) => file.size === undefined);
-  if (at >= 0)
-    throw new Problem('invalid_request', `files[${at}].size is required.`, {
-      param: `files[${at}].size`,
-    });
 }
 
 /** The ids of an earlier request with the same key, or else the fresh ones. */
@@ -56,18 +41,19 @@ async function idsFor(
   throw new Problem('idempotency_key_reused', detail, { param: 'Idempotency-Key' });
 }
 
-async function create(services: Needs<'storage'>, pending: PendingFile): Promise<LiveFile> {
-  const { table, storage } = services;
-  const multipart =
-    pending.upload.mode === 'multipart'
-      ? await startMultipart(storage.incoming, incomingKey(pending))
-      : undefined;
-  const file = { ...pending, upload: { ...pending.upload, multipartId: multipart?.uploadId } };
+async function create(
+  services: Needs<'storage'>,
+  admitted: Admitted,
+  sending: Sending,
+): Promise<LiveFile> {
+  const { table } = services;
+  const file = { ...admitted, upload: { ...admitted.upload, ...sending } };
   if (await createFile(table, file)) return file;
   // A twin of this request came first, or the SDK repeated a write whose reply was lost.
   const twin = await findRecord(table, file.space, file.id);
-  if (twin?.view !== 'pending' || twin.upload.multipartId !== multipart?.uploadId)
-    await dropParts(services, file);
+  const isOwnWrite =
+    twin?.view === 'pending' && isDeepStrictEqual(twin.upload, { ...twin.upload, ...sending });
+  if (!isOwnWrite) await abandonUpload(services, file);
   if (twin && twin.view !== 'purged') return twin;
   throw removed();
 }
@@ -83,7 +69,8 @@ export async function startUploads(
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
   const { table, settings, grace } = services;
-  checkShape(request);
+  checkBatchSize(request.files.length, 'files');
+  checkFitsMode(request);
   const policy = grantedPolicy(settings, caller, request.policy);
   const now = services.now();
   const fresh = request.files.map((_, place) => newId(now, place));
@@ -96,7 +83,8 @@ export async function startUploads(
     const id = ids[place] ?? '';
     const earlier = repeated ? await findRecord(table, caller.space, id) : undefined;
     if (earlier && earlier.view !== 'purged') return earlier;
-    const file = admit({ ...request, caller, policy, grace }, declared, id);
+    const mode = modeFor(request.mode, declared.size);
+    const file = admit({ caller, policy, grace, mode }, declared, id);
     // The first request may have died halfway, but not longer ago than a retry takes.
     if (earlier || now - createdAt(id) > 10 * MINUTE) throw removed();
     if (quota && used) {
@@ -105,7 +93,8 @@ export async function startUploads(
       used.files += 1;
       used.bytes += file.size;
     }
-    return create(services, file);
+    const asked = { size: declared.size, redirect: request.redirect };
+    return create(services, file, await stepsOf(mode).begin(services, file, asked));
   }
 
   const results = await pMap(request.files, (file, place) => orProblem(() => start(file, place)), {

@@ -1,6 +1,5 @@
 import type { Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
 import type { Narrowing } from '../../contract/policy.js';
-import type { UploadMode } from '../../contract/upload.js';
 import { showFacts, type Facts } from './facts.js';
 import { createdAt } from './ids.js';
 
@@ -27,20 +26,29 @@ export interface FileFields {
   exposed?: true;
 }
 
+/** How an upload's bytes are sent, with what that way has to remember. */
+export type Sending =
+  | { mode: 'put' }
+  | {
+      mode: 'form';
+      /** The form was issued before its file was chosen. */
+      anySize?: true;
+      redirect?: string;
+    }
+  | { mode: 'multipart'; multipartId: string };
+
+/** What an upload was admitted under, whatever its mode. */
+export interface UploadTerms {
+  deadline: number;
+  declaredType: string;
+  narrowing: Narrowing;
+  sha256?: string;
+  userAgent?: string;
+}
+
 export interface PendingFile extends FileFields {
   view: 'pending';
-  upload: {
-    mode: UploadMode;
-    deadline: number;
-    declaredType: string;
-    narrowing: Narrowing;
-    /** A form may be issued before its file is chosen. */
-    anySize?: true;
-    redirect?: string;
-    sha256?: string;
-    multipartId?: string;
-    userAgent?: string;
-  };
+  upload: UploadTerms & Sending;
 }
 
 export interface StoredFile extends FileFields, Facts {
