@@ -3,7 +3,7 @@ import { findFiles } from '../../platform/catalog/files.js';
 import type { Table } from '../../platform/catalog/table.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { matches, parseQuery } from '../../rules/filter/query.js';
-import { compareRows, rowOf } from '../../rules/filter/sort.js';
+import { rowOf, sortFiles } from '../../rules/filter/sort.js';
 import type { Position } from '../listing/position.js';
 import { choosePlan, newReader } from '../listing/reader.js';
 import { walk } from '../listing/walk.js';
@@ -28,9 +28,7 @@ async function selection(
       else if (matches(query, file)) files.push(file);
     }
   }
-  if (!request.sort) return files;
-  const rows = files.map((file) => ({ file, row: rowOf(query.sort, file) }));
-  return rows.sort((a, b) => compareRows(query.sort, a.row, b.row)).map(({ file }) => file);
+  return request.sort ? sortFiles(query.sort, files) : files;
 }
 
 /** The files of an export, in order, a stretch in memory at a time. */

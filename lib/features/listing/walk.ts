@@ -1,13 +1,10 @@
-import { limits } from '../../contract/limits.js';
-import { count, Problem } from '../../contract/problem.js';
 import type { Entry } from '../../platform/catalog/paths.js';
-import { runOf } from '../../platform/catalog/planning/order.js';
 import type { Plan } from '../../platform/catalog/planning/plan.js';
 import type { LiveFile } from '../../rules/file/record.js';
-import { compareRows, rowOf } from '../../rules/filter/sort.js';
-import { isDescending, liesAhead, runAt, type Heading, type Position } from './position.js';
+import { cannotSortInMemory, createCollector, type Collector } from './collector.js';
+import { isDescending, runAt, type Heading, type Position } from './position.js';
 import { matchingFiles, overBudget, overSortBudget, type Reader } from './reader.js';
-import { createScanner } from './scanner.js';
+import { createScanner, type Scanner } from './scanner.js';
 
 export interface Stretch {
   /** In the direction of travel. There may be more than were wanted. */
@@ -16,14 +13,68 @@ export interface Stretch {
   stopped?: { at: Position; skip: number };
 }
 
-const FETCH_AT_ONCE = 400;
+interface Walk {
+  reader: Reader;
+  plan: Plan;
+  want: number;
+  /** The run that the walk starts at, unless that is the start of the path. */
+  start?: string;
+  scanner: Scanner;
+  collector: Collector;
+  /** Entries that have been scanned, and not yet passed to the collector. */
+  queued: Entry[];
+  /** The last key that DynamoDB looked at, which its filter may have left out. */
+  scannedTo?: string;
+  isPathExhausted: boolean;
+}
 
-const tooMany = (why: string): Problem =>
-  new Problem(
-    'too_many_matches',
-    `This order is sorted in memory, and ${why}. Narrow the filter, or sort by one of createdAt, updatedAt, name and size.`,
-    { param: 'sort' },
-  );
+const FETCH_AT_ONCE = 400;
+/** Where not every entry is sure to match, smaller fetches would only add round trips. */
+const FEWEST_CANDIDATES = 100;
+
+/** The matches that are still needed, those to skip included. A sort in memory needs them all. */
+const stillNeeded = ({ plan, want, collector }: Walk): number =>
+  plan.ordered ? want - collector.files.length + collector.toSkip : Infinity;
+
+/** Where to end the page for lack of budget. It has to lie beyond the start, or paging would never end. */
+function placeToStop({ reader, plan, start, collector: { reached } }: Walk): Position | undefined {
+  const hasMoved = plan.ordered && reached && reached.run !== start;
+  return hasMoved && overBudget(reader) ? reached : undefined;
+}
+
+async function scanMore(walk: Walk): Promise<void> {
+  const { start, scanner, collector } = walk;
+  // The first read also meets the entry at the start, which the previous page has shown.
+  const needed = stillNeeded(walk) + (start && !collector.reached ? 1 : 0);
+  // A long run has to be read to its end, so each read doubles what is known of it.
+  const wanted = Math.max(needed, collector.matchedInRun);
+  const { entries, last } = await scanner.next(wanted, collector.matched);
+  walk.queued = entries;
+  walk.scannedTo = last?.key;
+  walk.isPathExhausted = !last;
+}
+
+/** Where every entry is a match, the rows before a numbered page need not be fetched. */
+function skipWithoutFetching({ plan, start, collector, queued }: Walk): void {
+  if (!plan.exact) return;
+  for (let entry = queued[0]; entry && collector.canSkipUnread(entry.key); entry = queued[0]) {
+    if (entry.key === start) collector.pass(entry.key);
+    else collector.skipUnread(entry.key);
+    queued.shift();
+  }
+}
+
+async function fetchAndCollect(walk: Walk): Promise<void> {
+  const { reader, plan, collector, queued, scannedTo } = walk;
+  const enough = stillNeeded(walk) + 1;
+  const eachEntryIsARow = plan.exact && collector.matchedInRun === 0;
+  const size = eachEntryIsARow ? enough : Math.max(enough, FEWEST_CANDIDATES);
+  const taken = queued.splice(0, Math.min(size, FETCH_AT_ONCE));
+
+  const found = await matchingFiles(reader, plan.path, taken);
+  for (const { key } of taken) collector.pass(key, found.get(key));
+  if (queued.length === 0 && scannedTo !== undefined) collector.pass(scannedTo);
+}
 
 /** Reads on from a position until it has `want` files, the results end or the budget does. */
 export async function walk(
@@ -36,73 +87,32 @@ export async function walk(
   const { sort } = reader.query;
   const start = plan.ordered && heading.from ? runAt(sort, heading.from) : undefined;
   const scanner = createScanner(reader, plan, plan.ordered && isDescending(sort, heading), start);
-  const runFor = (key: string): string => (plan.ordered ? runOf(sort, key) : '');
+  const collector = createCollector(sort, plan, heading, skip);
+  const state: Walk = {
+    reader,
+    plan,
+    want,
+    start,
+    scanner,
+    collector,
+    queued: [],
+    isPathExhausted: false,
+  };
+  const { files } = collector;
 
-  const files: LiveFile[] = [];
-  const open = new Map<string, LiveFile>();
-  let reached: { run: string; past: boolean } | undefined;
-  let waiting: Entry[] = [];
-  let [matched, inRun] = [0, 0];
-
-  function closeRun(): void {
-    const rows = [...open.values()].map((file) => ({ file, row: rowOf(sort, file) }));
-    rows.sort((a, b) => compareRows(sort, a.row, b.row) * (heading.backwards ? -1 : 1));
-    for (const { file } of rows) {
-      if (skip > 0) skip--;
-      else files.push(file);
-    }
-    open.clear();
-    inRun = 0;
-  }
-
-  function advance(key: string, file?: LiveFile): void {
-    const run = runFor(key);
-    if (run !== reached?.run) closeRun();
-    if (file) [matched, inRun] = [matched + 1, inRun + 1];
-    if (inRun > limits.rows) throw tooMany(`more than ${count(limits.rows)} files match`);
-    if (file && liesAhead(sort, heading, file)) open.set(file.id, file);
-    reached = { run, past: run === key };
-    if (reached.past) closeRun();
-  }
-
-  let scannedTo: string | undefined;
-  for (let ended = false; files.length < want;) {
-    if (waiting.length === 0 && ended) {
-      closeRun();
+  while (files.length < want) {
+    if (state.isPathExhausted && state.queued.length === 0) {
+      collector.endRun();
       break;
     }
-    const moved = plan.ordered && reached && reached.run !== start;
-    if (moved && reached && overBudget(reader)) return { files, stopped: { at: reached, skip } };
-    if (overSortBudget(reader)) throw tooMany('finding its matches would pass the read budget');
+    const at = placeToStop(state);
+    if (at) return { files, stopped: { at, skip: collector.toSkip } };
+    if (overSortBudget(reader))
+      throw cannotSortInMemory('finding its matches would pass the read budget');
 
-    const missing = plan.ordered ? want - files.length + skip : Infinity;
-    if (waiting.length === 0) {
-      // One more for the entry at the position itself.
-      const read = await scanner.next(
-        Math.max(missing + (start && !reached ? 1 : 0), inRun),
-        matched,
-      );
-      [waiting, scannedTo, ended] = [read.entries, read.last?.key, !read.last];
-    }
-    // Entries that are sure to match are skipped without fetching their records.
-    for (
-      let first;
-      plan.exact &&
-      skip > 0 &&
-      open.size === 0 &&
-      (first = waiting[0]) &&
-      runFor(first.key) === first.key;
-    ) {
-      if (first.key !== start) [skip, matched] = [skip - 1, matched + 1];
-      advance(first.key);
-      waiting.shift();
-    }
-    const enough = want - files.length + skip + 1;
-    const size = plan.ordered && plan.exact && inRun === 0 ? enough : Math.max(enough, 100);
-    const taken = waiting.splice(0, Math.min(plan.ordered ? size : Infinity, FETCH_AT_ONCE));
-    const found = await matchingFiles(reader, plan.path, taken);
-    for (const { key } of taken) advance(key, found.get(key));
-    if (waiting.length === 0 && scannedTo !== undefined) advance(scannedTo);
+    if (state.queued.length === 0) await scanMore(state);
+    skipWithoutFetching(state);
+    await fetchAndCollect(state);
   }
   return { files };
 }

@@ -27,6 +27,9 @@ export type Counted = keyof typeof PREFIXES;
 
 export const counterName = (kind: Counted, value: string): string => PREFIXES[kind] + value;
 
+/** The type, tag or folder that a counter's name stands for. */
+export const valueIn = (name: string): string => name.slice(2);
+
 /** These stay in the shards. The other counts are named by `counterName`, and drained. */
 const TOTALS = ['ready', 'trash', 'rejected', 'readyBytes', 'keptBytes', 'kept'];
 export const isDrained = (name: string): boolean => name[1] === ':';
@@ -69,7 +72,7 @@ export const folderOrder = (folder: string): string =>
 export const COUNTER_KEY_LENGTH = 480;
 
 export function counterKey(space: string, name: string): Key {
-  const whole = name.startsWith(PREFIXES.folder) ? folderOrder(name.slice(2)) : sortable(name);
+  const whole = name.startsWith(PREFIXES.folder) ? folderOrder(valueIn(name)) : sortable(name);
   const cut = whole.length > COUNTER_KEY_LENGTH;
   return {
     pk: partitions.counters(space),
@@ -108,6 +111,12 @@ export const sumShards = (shards: Item[]): Counts => addCounts(new Map(), shards
 
 export const countersOf = (space: string, kind?: Counted): Range =>
   partition(partitions.counters(space), kind && PREFIXES[kind]);
+
+/** The values of one sort of counter that any file has. */
+export const valuesOf = (counts: Counts, kind: Counted): { value: string; count: number }[] =>
+  [...counts]
+    .filter(([name, count]) => name.startsWith(counterName(kind, '')) && count > 0)
+    .map(([name, count]) => ({ value: valueIn(name), count }));
 
 export const counterEntries = (items: Item[]): [string, number][] =>
   items.map((item) => [String(item.name), Number(item.n)]);

@@ -64,3 +64,10 @@ export function compareRows(sort: Sort, a: Row, b: Row): number {
   }
   return compareText(a.id, b.id) * (sort[0].descending ? -1 : 1);
 }
+
+/** Works out each file's row once, since folding its text is the costly part. */
+export const sortFiles = (sort: Sort, files: LiveFile[]): LiveFile[] =>
+  files
+    .map((file) => ({ file, row: rowOf(sort, file) }))
+    .sort((a, b) => compareRows(sort, a.row, b.row))
+    .map(({ file }) => file);
