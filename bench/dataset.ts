@@ -66,7 +66,7 @@ function fileAt(spaceName: string, index: number, random: () => number): StoredF
     version: 2,
     followed: 2,
     sha256: randomToken(64),
-    attempt: randomToken(20),
+    objectName: randomToken(20),
     salt: randomToken(20),
     image: type.startsWith('image/') ? { width: 4032, height: 3024, placeholder } : undefined,
   };

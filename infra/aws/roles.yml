@@ -143,7 +143,7 @@ Resources:
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: *table
-                # Its claims on renditions, and nothing else.
+                # Its leases on renditions, and nothing else.
                 Condition:
                   {
                     'ForAllValues:StringLike':

@@ -146,10 +146,10 @@ test.each(Object.keys(SCENARIOS))('%s survives a fault at any call', (name) => {
       expect(notices().map((notice) => notice.event?.type)).toContain(event);
       if (withdraws) expect(notices().map(({ kind }) => kind)).toContain('invalidation');
     }
-    if (after?.attempt)
-      expect(await read(world.services.storage.files, originalKey(after, after.attempt))).toEqual(
-        BYTES,
-      );
+    if (after?.objectName)
+      expect(
+        await read(world.services.storage.files, originalKey(after, after.objectName)),
+      ).toEqual(BYTES);
     const open = await publicKeys();
     expect(open).toHaveLength(Number(after?.view === 'ready' && after.visibility === 'public'));
     for (const key of open) expect(await read(world.services.storage.files, key)).toEqual(BYTES);
@@ -205,10 +205,10 @@ test('an export survives a fault at any call', () =>
     });
     await world.settle();
     if (job) {
-      const { status, attempt } = await findJob(services.table, job.space, job.id);
+      const { status, objectName } = await findJob(services.table, job.space, job.id);
       expect(status).toBe('ready');
       expect(
-        (await unzip(await read(services.storage.files, exportKey(job, attempt)))).get('f/a')
+        (await unzip(await read(services.storage.files, exportKey(job, objectName)))).get('f/a')
           .content,
       ).toEqual(BYTES);
       expect(notices().map(({ event }) => event.id)).toContain(`evt_${job.id}`);

@@ -90,7 +90,7 @@ test('the sweeper removes old orphans, and neither young ones, foreign keys nor 
   await world.sweep();
   expect(await keys()).toHaveLength(4);
   await world.settle();
-  expect(await keys()).toEqual(['backups/mine', originalKey(file, file.attempt)]);
+  expect(await keys()).toEqual(['backups/mine', originalKey(file, file.objectName)]);
 });
 
 test('an export that keeps dying, or runs out of time, ends failed without a file', async () => {
@@ -148,9 +148,9 @@ test('check finds each kind of damage, and repairs all but lost bytes', async ()
   await table.write({ put: { pk, sk: newId(0) } });
   await table.write({ put: { ...toItem(file), kn: 'wrong' } });
   await table.write(addToShard(file.space, 3, new Map([['ready', 5]])));
-  await put(storage.files, publicKey(file, file.attempt), BYTES);
-  await remove(storage.files, publicKey(open, open.attempt));
-  await erase(storage.files, originalKey(lost, lost.attempt));
+  await put(storage.files, publicKey(file, file.objectName), BYTES);
+  await remove(storage.files, publicKey(open, open.objectName));
+  await erase(storage.files, originalKey(lost, lost.objectName));
 
   expect((await findings()).map(({ kind }) => kind).sort()).toEqual([
     'count',

@@ -151,7 +151,7 @@ test.each(
     [{ filter: "name startsWith 'a'" }, 'records', Infinity],
   ].map(([query, kind, probed]) => ({ query, kind, probed })),
 )('$query is read through $kind', async ({ query, kind, probed }) => {
-  expect((await planOf(query, { rare: 20 }, probed)).path.kind).toBe(kind);
+  expect((await planOf(query, { rare: 20 }, probed)).path.by).toBe(kind);
 });
 
 test('the planner knows what the indexes project', () => {

@@ -29,7 +29,7 @@ const FILE = {
   version: 2,
   followed: 2,
   sha256: 'ab'.repeat(32),
-  attempt: 'pr1zp643k8d501sr8zd6',
+  objectName: 'pr1zp643k8d501sr8zd6',
   salt: 'k8d501sr8zd6pr1zp643',
   image: { width: 4032, height: 3024, placeholder: 'data:,', masters: [800, 2048] },
 };

@@ -181,7 +181,7 @@ const data = route({
         `${quote(file.name)} is ${formatBytes(file.size)}; a data URI holds at most 1 MiB. Use a link.`,
       );
     }
-    const bytes = await read(storage.files, originalKey(file, file.attempt));
+    const bytes = await read(storage.files, originalKey(file, file.objectName));
     // A data URI's default is ASCII, which is right as long as every byte is.
     const charset =
       file.charset && bytes.some((byte) => byte > 0x7f || byte === 0)

@@ -8,7 +8,7 @@ import {
   type StowageFile,
 } from '../../contract/file.js';
 import { applyBatch } from '../../features/changes/batch.js';
-import { etagOf, type Target } from '../../features/changes/change.js';
+import { etagOf, type ChangeRequest } from '../../features/changes/change.js';
 import { editFile } from '../../features/changes/edit.js';
 import type { Changing } from '../../features/changes/follow-up.js';
 import { purgeFile, restoreFile, trashFile } from '../../features/changes/removal.js';
@@ -26,7 +26,7 @@ import { limit, text, wait } from './parameters.js';
 
 type Editing = Changing & Needs<'links'>;
 
-const targetOf = ({ caller, params, headers }: Request): Target => ({
+const changeOf = ({ caller, params, headers }: Request): ChangeRequest => ({
   space: caller.space,
   id: params.id,
   actor: caller,
@@ -71,7 +71,7 @@ const patchFile = route({
   body: patchSchema,
   response: fileSchema,
   handle: async (request, services: Editing) =>
-    withEtag(services, request, await editFile(services, targetOf(request), () => request.body)),
+    withEtag(services, request, await editFile(services, changeOf(request), () => request.body)),
 });
 
 const deleteFile = route({
@@ -83,7 +83,7 @@ const deleteFile = route({
   query: z.strictObject({ purge: flag }),
   status: 204,
   async handle(request, services: Changing) {
-    await (request.query.purge ? purgeFile : trashFile)(services, targetOf(request));
+    await (request.query.purge ? purgeFile : trashFile)(services, changeOf(request));
     return undefined;
   },
 });
@@ -96,7 +96,7 @@ const restore = route({
   headers: ['If-Match'],
   response: fileSchema,
   handle: async (request, services: Editing) =>
-    withEtag(services, request, await restoreFile(services, targetOf(request))),
+    withEtag(services, request, await restoreFile(services, changeOf(request))),
 });
 
 const batch = route({

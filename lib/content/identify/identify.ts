@@ -4,9 +4,9 @@ import {
   extensionOf,
   typeOfName,
   UNKNOWN,
+  type Content,
   type Hints,
 } from '../../rules/media-types/types.js';
-import type { Content } from '../../rules/policy/accept.js';
 import type { Source } from '../kind/source.js';
 import { unicodeCharset } from './charset.js';
 import { guessCodePage } from './codepage.js';

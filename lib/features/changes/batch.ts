@@ -5,7 +5,7 @@ import { log } from '../../platform/aws/log.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import { cleanFolder, cleanTags } from '../../rules/policy/names.js';
-import type { Target } from './change.js';
+import type { ChangeRequest } from './change.js';
 import { editFile } from './edit.js';
 import type { Changing } from './follow-up.js';
 import { purgeFile, restoreFile, trashFile } from './removal.js';
@@ -20,22 +20,22 @@ function required<T>(value: T | undefined, param: string, action: string): T {
 function operation(
   services: Changing,
   { action, tags, folder }: BatchRequest,
-): (target: Target) => Promise<StoredFile | undefined> {
+): (asked: ChangeRequest) => Promise<StoredFile | undefined> {
   switch (action) {
     case 'trash':
-      return (target) => trashFile(services, target);
+      return (asked) => trashFile(services, asked);
     case 'restore':
-      return (target) => restoreFile(services, target);
+      return (asked) => restoreFile(services, asked);
     case 'purge':
-      return (target) => purgeFile(services, target).then(() => undefined);
+      return (asked) => purgeFile(services, asked).then(() => undefined);
     case 'move': {
       const patch = { folder: cleanFolder(required(folder, 'folder', action)) };
-      return (target) => editFile(services, target, () => patch);
+      return (asked) => editFile(services, asked, () => patch);
     }
     default: {
       const given = cleanTags(required(tags, 'tags', action));
-      return (target) =>
-        editFile(services, target, (file) => ({
+      return (asked) =>
+        editFile(services, asked, (file) => ({
           tags:
             action === 'tag'
               ? [...file.tags, ...given]

@@ -9,7 +9,7 @@ import { isPublic, type FileRecord } from '../../rules/file/record.js';
 import { commit } from './commit.js';
 import { followUp, type Changing } from './follow-up.js';
 
-export interface Target {
+export interface ChangeRequest {
   space: string;
   id: string;
   actor: Actor;
@@ -28,7 +28,10 @@ function checkVersion(file: FileRecord, ifMatch: string | undefined): void {
   });
 }
 
-/** The change is stored, so a fault here is the sweeper's business, unless bytes may still be public. */
+/**
+ * The change is stored by now, so the caller is told that it succeeded even if its follow-up fails:
+ * the sweeper does that again. The exception is a withdrawn file, which may then still be served.
+ */
 async function finish(services: Changing, file: FileRecord, entry?: HistoryEntry): Promise<void> {
   try {
     await followUp(services, file, entry);
@@ -41,7 +44,7 @@ async function finish(services: Changing, file: FileRecord, entry?: HistoryEntry
 /** Applies `next` to the file's latest version. Where there is nothing to change, it gives that same file. */
 export async function change<Next extends FileRecord>(
   services: Changing,
-  { space, id, actor, ifMatch }: Target,
+  { space, id, actor, ifMatch }: ChangeRequest,
   action: Action,
   next: (file: FileRecord) => Next,
 ): Promise<Next> {

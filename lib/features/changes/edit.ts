@@ -7,7 +7,7 @@ import { policyNamed } from '../../rules/policy/grant.js';
 import { checkMeta, checkMetaDepth, mergePatch } from '../../rules/policy/meta.js';
 import { cleanFolder, cleanName, cleanTags } from '../../rules/policy/names.js';
 import type { Settings } from '../../rules/settings/settings.js';
-import { change, type Target } from './change.js';
+import { change, type ChangeRequest } from './change.js';
 import type { Changing } from './follow-up.js';
 
 function patched(settings: Settings, file: StoredFile, patch: FilePatch): StoredFile {
@@ -32,10 +32,10 @@ function patched(settings: Settings, file: StoredFile, patch: FilePatch): Stored
 /** `patchFor` may run more than once, each time on the latest version. */
 export const editFile = (
   services: Changing,
-  target: Target,
+  asked: ChangeRequest,
   patchFor: (file: StoredFile) => FilePatch,
 ): Promise<StoredFile> =>
-  change(services, target, 'updated', (file) => {
+  change(services, asked, 'updated', (file) => {
     if (file.view !== 'ready') throw wrongState(file, 'it cannot be edited');
     return patched(services.settings, file, patchFor(file));
   });

@@ -17,7 +17,7 @@ export type Changing = Needs<'storage' | 'notices'>;
 
 const REJECTED_KEPT = 7 * DAY;
 
-/** When a file at rest is to be purged, if ever. */
+/** When the sweeper is to purge a rejected or trashed file. Undefined for any other. */
 export function purgeTime({ settings }: Needs, file: FileRecord): number | undefined {
   if (file.view === 'rejected') return file.updatedAt + REJECTED_KEPT;
   return file.view === 'trash'
@@ -63,7 +63,7 @@ async function announce(
     await notices.send({
       kind: 'event',
       event: fileEvent(file, entry),
-      publicKey: linked ? publicKey(file, file.attempt) : undefined,
+      publicKey: linked ? publicKey(file, file.objectName) : undefined,
     });
   }
   if (
@@ -91,14 +91,15 @@ export async function followUp(
   await tidyStorage(services, file, entries, !alone);
   await announce(services, file, entries, !alone);
 
-  // The follow-up of an earlier change may still be copying to the public path, and may die before
-  // it sees this one. The sweeper looks once more when that copy must have landed.
+  // With several changes at once, another function may still be making a public copy for an earlier
+  // one, and may die before it notices this one. The sweeper checks again once that function has ended.
   const lookAgain = file.exposed && entries.length > 1;
   if (file.view === 'purged' && !lookAgain) return forget(table, file);
   const due = lookAgain ? services.now() + services.grace : purgeTime(services, file);
   if (await schedule(table, file, file.version, due)) return;
 
-  // The later change has a follow-up of its own, but this one may have undone its work on the public path.
+  // The file has changed again meanwhile. That change's follow-up may have run before this one wrote
+  // to the public path, so the path is set right once more, from the newest record.
   if (!file.exposed) return;
   const current = await findRecord(table, file.space, file.id);
   await (current ? followUp(services, current) : erase(services.storage.files, publicPrefix(file)));

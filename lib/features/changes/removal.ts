@@ -7,17 +7,17 @@ import {
 } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { abandonUpload } from '../upload-modes/modes.js';
-import { change, type Target } from './change.js';
+import { change, type ChangeRequest } from './change.js';
 import type { Changing } from './follow-up.js';
 
-export const trashFile = (services: Changing, target: Target): Promise<StoredFile> =>
-  change(services, target, 'trashed', (file): StoredFile => {
+export const trashFile = (services: Changing, asked: ChangeRequest): Promise<StoredFile> =>
+  change(services, asked, 'trashed', (file): StoredFile => {
     if (!isStored(file)) throw wrongState(file, 'it cannot go to the trash; purge it instead');
     return file.view === 'trash' ? file : { ...file, view: 'trash', deletedAt: services.now() };
   });
 
-export const restoreFile = (services: Changing, target: Target): Promise<StoredFile> =>
-  change(services, target, 'restored', (file): StoredFile => {
+export const restoreFile = (services: Changing, asked: ChangeRequest): Promise<StoredFile> =>
+  change(services, asked, 'restored', (file): StoredFile => {
     if (!isStored(file)) throw wrongState(file, 'there is nothing to restore');
     return file.view === 'ready' ? file : { ...file, view: 'ready', deletedAt: undefined };
   });
@@ -25,11 +25,11 @@ export const restoreFile = (services: Changing, target: Target): Promise<StoredF
 /** `allow` may refuse, by throwing, on seeing the file's latest version. */
 export async function purgeFile(
   services: Changing,
-  target: Target,
+  asked: ChangeRequest,
   allow?: (file: FileRecord) => void,
 ): Promise<void> {
   let last: FileRecord | undefined;
-  await change(services, target, 'purged', (file): PurgedFile => {
+  await change(services, asked, 'purged', (file): PurgedFile => {
     if (file.view === 'purged') return file;
     allow?.(file);
     last = file;

@@ -27,7 +27,7 @@ export const hasPublicCopy = ({ settings }: Exposing, file: StoredFile): boolean
 
 export async function makePublicCopy({ storage }: Exposing, file: StoredFile): Promise<void> {
   const bucket = storage.files;
-  const [from, to] = [originalKey(file, file.attempt), publicKey(file, file.attempt)];
+  const [from, to] = [originalKey(file, file.objectName), publicKey(file, file.objectName)];
   // The original is missing only if the file has been purged meanwhile.
   await unlessMissing(
     copy({ bucket, key: from }, { bucket, key: to }, file.size, objectHeaders(file)),
@@ -38,7 +38,7 @@ export async function makePublicCopy({ storage }: Exposing, file: StoredFile): P
 export async function syncExposure(services: Exposing, file: FileRecord): Promise<void> {
   const { files } = services.storage;
   if (!isStored(file) || !isPublic(file)) return erase(files, publicPrefix(file));
-  const stored = await head(files, publicKey(file, file.attempt));
+  const stored = await head(files, publicKey(file, file.objectName));
   const wanted = hasPublicCopy(services, file);
   if (wanted && stored?.disposition === objectHeaders(file).ContentDisposition) return;
   // After a rename the renditions have the old name in their headers too.

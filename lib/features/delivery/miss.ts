@@ -16,7 +16,7 @@ export interface Resolved {
 
 /**
  * Answers for a key that S3 could not serve, or that the API relays: makes the object if it is a
- * rendition, and says where to get it. Whoever calls has checked the signature of a private key.
+ * rendition, and says where to get it. For a key under `private/`, the caller has checked the link's signature.
  */
 export async function resolveKey(
   services: Needs<'storage' | 'links'>,
@@ -34,16 +34,16 @@ export async function resolveKey(
   if (file?.view !== 'ready' || (open && !isPublic(file))) throw gone;
 
   const expiresAt = steadyExpiry(services.now());
-  const grant = {
+  const terms = {
     expiresAt,
     head: request.head,
     disposition: open ? undefined : request.disposition,
   };
-  if (place.leaf === file.attempt) {
+  if (place.leaf === file.objectName) {
     if (!open && !request.relayed) throw gone;
     const location = await (open
       ? signedLink(services, file, { head: request.head }, expiresAt)
-      : links.signed(key, grant));
+      : links.signed(key, terms));
     return { location, made: false };
   }
   const rendition = parseRenditionLeaf(file, place.leaf);
@@ -51,6 +51,6 @@ export async function resolveKey(
   const location =
     open && !request.relayed
       ? `${await links.lasting(key)}?${MADE}`
-      : await links.signed(key, { ...grant, made: true });
+      : await links.signed(key, { ...terms, made: true });
   return { location, made: true };
 }

@@ -48,7 +48,7 @@ export function signedLink(
   const { rendition, head } = download;
   const key = rendition
     ? privatePrefix(file) + renditionLeaf(file, rendition)
-    : originalKey(file, file.attempt);
+    : originalKey(file, file.objectName);
   return links.signed(key, {
     expiresAt,
     disposition: override(file, download),
@@ -58,7 +58,9 @@ export function signedLink(
 }
 
 const lastingKey = (file: StoredFile, rendition?: Rendition): string =>
-  rendition ? publicPrefix(file) + renditionLeaf(file, rendition) : publicKey(file, file.attempt);
+  rendition
+    ? publicPrefix(file) + renditionLeaf(file, rendition)
+    : publicKey(file, file.objectName);
 
 /** Where `content` sends a client. */
 export function downloadLink(
@@ -94,7 +96,7 @@ async function linksOf(
   }
   const prefix = privatePrefix(file);
   const keys = [
-    originalKey(file, file.attempt),
+    originalKey(file, file.objectName),
     ...renditions.map((rendition) => prefix + renditionLeaf(file, rendition)),
   ];
   return services.links.signedTogether(prefix, keys, expiresAt);

@@ -79,7 +79,7 @@ export async function startExport(
     status: 'pending',
     progress,
     revision: 1,
-    runs: 0,
+    attempts: 0,
     due: now + services.grace,
   };
   await createJob(table, job, request);
@@ -124,8 +124,8 @@ export async function presentExport(
 ): Promise<Export> {
   const expiresAt = Math.min(steadyExpiry(now()), expiryOf(job));
   const url =
-    job.status === 'ready' && job.attempt
-      ? await links.signed(exportKey(job, job.attempt), { expiresAt })
+    job.status === 'ready' && job.objectName
+      ? await links.signed(exportKey(job, job.objectName), { expiresAt })
       : undefined;
   return { ...describeExport(job), url };
 }

@@ -10,9 +10,9 @@ const LINE = 10.5;
 const A4 = { long: 842, short: 595 };
 const NARROWEST_SHARE = 46;
 
-const share = ({ name, kind }: Field): number =>
+const share = ({ name, holds }: Field): number =>
   ({ name: 3.2, id: 2.6, sha256: 3, tags: 1.8, type: 2, visibility: 1.1, policy: 1.2 })[name] ??
-  (kind === 'number' ? 1.3 : kind === 'date' ? 1.9 : 2);
+  (holds === 'number' ? 1.3 : holds === 'date' ? 1.9 : 2);
 
 const toText = (cell: Cell): string =>
   cell instanceof Date
@@ -106,7 +106,7 @@ export async function* writePdf(
       const width = widths[at] ?? 0;
       lines.forEach((line, row) => {
         const left =
-          columns[at]?.kind === 'number'
+          columns[at]?.holds === 'number'
             ? x + width - PADDING - doc.widthOfString(line)
             : x + PADDING;
         if (line) doc.text(line, left, y + PADDING + row * LINE, { lineBreak: false });

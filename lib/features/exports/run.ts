@@ -12,7 +12,7 @@ import { typeOfName } from '../../rules/media-types/types.js';
 import type { ExportOrder } from '../services/messages.js';
 import { documentFor, type Exporting, type Tracker } from './document.js';
 import { announceExport, expiryOf } from './jobs.js';
-import { failure, MOST_RUNS } from './upkeep.js';
+import { failure, MOST_ATTEMPTS } from './upkeep.js';
 
 const REPORT_EVERY = SECOND;
 const TIME_TO_GIVE_UP = 20 * SECOND;
@@ -29,7 +29,7 @@ export async function runExport(
   if (found?.status !== 'pending') return;
   const started = await updateJob(table, found, {
     status: 'running',
-    runs: found.runs + 1,
+    attempts: found.attempts + 1,
     due: now() + grace,
   });
   if (!started) return;
@@ -37,16 +37,17 @@ export async function runExport(
   let job: ExportJob = started;
   let body: Readable | undefined;
   const tracker: Tracker = { done: 0, skipped: [] };
-  const attempt = randomToken(20);
+  const objectName = randomToken(20);
   const stop = new AbortController();
 
-  /** False if the sweeper has given the job to another run. */
+  /** False if the sweeper has given the job to another attempt. */
   async function save(changes: Partial<ExportJob>): Promise<boolean> {
-    // A write whose reply was lost has moved the revision on, so a failed one is tried on a fresh read.
+    // Our own last write may have been stored with its reply lost, which leaves `job` out of date. So a
+    // refused write is tried once more on the stored job, if that is still this attempt's.
     const saved =
       (await updateJob(table, job, changes)) ??
       (await findJob(table, job.space, job.id).then((latest) =>
-        latest?.runs === started?.runs && latest?.status === 'running'
+        latest?.attempts === started?.attempts && latest?.status === 'running'
           ? updateJob(table, latest, changes)
           : undefined,
       ));
@@ -54,7 +55,7 @@ export async function runExport(
     return saved !== undefined;
   }
 
-  // Each report also tells the sweeper that this run is alive.
+  // Each report also tells the sweeper that this attempt is alive.
   const reporting = (async (): Promise<void> => {
     while (await sleep(REPORT_EVERY, true, { signal: stop.signal }).catch(() => false)) {
       if (Date.now() > deadline - TIME_TO_GIVE_UP) {
@@ -69,7 +70,7 @@ export async function runExport(
         progress: { ...job.progress, done: tracker.done },
         due: now() + grace,
       }).catch(() => true);
-      if (!ours) body?.destroy(new Error('Another run has taken the export over.'));
+      if (!ours) body?.destroy(new Error('Another attempt has taken the export over.'));
     }
   })();
 
@@ -83,7 +84,7 @@ export async function runExport(
     };
     size = await putStream(
       storage.files,
-      exportKey(job, attempt),
+      exportKey(job, objectName),
       body,
       objectHeaders(content, 'attachment'),
     ).finally(() => stop.abort());
@@ -93,14 +94,16 @@ export async function runExport(
     await reporting;
     if (error instanceof Problem)
       return void (await save({ status: 'failed', error: error.refusal, due: expiryOf(job) }));
-    await save(job.runs >= MOST_RUNS ? failure(job) : { status: 'pending', due: now() + grace });
+    await save(
+      job.attempts >= MOST_ATTEMPTS ? failure(job) : { status: 'pending', due: now() + grace },
+    );
     throw error;
   }
 
   const { done } = tracker;
   const skipped = tracker.skipped.length > 0 ? tracker.skipped.slice(0, MOST_SKIPPED) : undefined;
   const result = {
-    attempt,
+    objectName,
     size,
     skipped,
     progress: { done, total: done },
@@ -108,6 +111,6 @@ export async function runExport(
     due: now() + grace,
   };
   if (await save({ status: 'ready', ...result })) return announceExport(services, job);
-  if ((await findJob(table, job.space, job.id))?.attempt !== attempt)
-    await erase(storage.files, exportKey(job, attempt));
+  if ((await findJob(table, job.space, job.id))?.objectName !== objectName)
+    await erase(storage.files, exportKey(job, objectName));
 }

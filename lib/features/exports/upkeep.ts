@@ -5,18 +5,18 @@ import type { ExportOrder } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 import { announceExport, expiryOf } from './jobs.js';
 
-export const MOST_RUNS = 3;
+export const MOST_ATTEMPTS = 3;
 
 export const failure = (job: ExportJob): Partial<ExportJob> => ({
   status: 'failed',
   error: {
     code: 'unavailable',
-    detail: `The export was interrupted ${job.runs} times by faults of the platform. Try again.`,
+    detail: `The export was interrupted ${job.attempts} times by faults of the platform. Try again.`,
   },
   due: expiryOf(job),
 });
 
-/** The sweeper's part: removes an expired export, and restarts or fails one whose run has gone silent. */
+/** The sweeper's part: removes an expired export, and restarts or fails one whose function has gone silent. */
 export async function tendExport(
   services: Needs<'storage' | 'notices' | 'exports'>,
   { space, id }: ExportOrder,
@@ -29,7 +29,7 @@ export async function tendExport(
     return deleteJob(table, job);
   }
   if (job.status === 'ready') return announceExport(services, job);
-  if (job.runs >= MOST_RUNS) return void (await updateJob(table, job, failure(job)));
+  if (job.attempts >= MOST_ATTEMPTS) return void (await updateJob(table, job, failure(job)));
   if (await updateJob(table, job, { status: 'pending', due: now() + grace }))
     await services.exports.send({ space, id }, space);
 }

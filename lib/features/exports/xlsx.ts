@@ -12,16 +12,16 @@ const SCHEMAS = 'http://schemas.openxmlformats.org';
 const MAIN = `xmlns="${SCHEMAS}/spreadsheetml/2006/main"`;
 const RELATIONSHIPS = `${SCHEMAS}/officeDocument/2006/relationships`;
 
-const relationships = (...targets: [kind: string, path: string][]): string =>
+const relationships = (...targets: [role: string, path: string][]): string =>
   `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${targets
     .map(
-      ([kind, path], at) =>
-        `<Relationship Id="rId${at + 1}" Type="${RELATIONSHIPS}/${kind}" Target="${path}"/>`,
+      ([role, path], at) =>
+        `<Relationship Id="rId${at + 1}" Type="${RELATIONSHIPS}/${role}" Target="${path}"/>`,
     )
     .join('')}</Relationships>`;
 
-const override = (path: string, kind: string): string =>
-  `<Override PartName="/xl/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml"/>`;
+const override = (path: string, role: string): string =>
+  `<Override PartName="/xl/${path}" ContentType="application/vnd.openxmlformats-officedocument.spreadsheetml.${role}+xml"/>`;
 
 const STYLE = { header: 1, date: 2, text: 3 };
 
@@ -75,8 +75,8 @@ const rowXml = (cells: Cell[], row: number, textStyle: number): string =>
   `<row r="${row}">${cells.map((cell, column) => cellXml(cell, letters(column) + row, textStyle)).join('')}</row>`;
 
 async function* sheetXml({ columns, rows }: Sheet): AsyncGenerator<Buffer> {
-  const widths = columns.map(({ name, kind }, at) => {
-    const width = name === 'name' ? 40 : kind === 'number' ? 14 : kind === 'date' ? 20 : 28;
+  const widths = columns.map(({ name, holds }, at) => {
+    const width = name === 'name' ? 40 : holds === 'number' ? 14 : holds === 'date' ? 20 : 28;
     return `<col min="${at + 1}" max="${at + 1}" width="${width}" customWidth="1"/>`;
   });
   let xml =

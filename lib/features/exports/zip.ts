@@ -31,7 +31,7 @@ async function fill(
   function request(file: StoredFile): Promise<Readable | undefined> {
     const body =
       opened.get(file) ??
-      unlessMissing(open(bucket, originalKey(file, file.attempt))).then((object) =>
+      unlessMissing(open(bucket, originalKey(file, file.objectName))).then((object) =>
         object?.body.on('error', () => undefined),
       );
     // A failure is met when the file's turn comes.

@@ -14,7 +14,7 @@ async function lookUp({ table, space, query, meter }: Reader): Promise<number | 
   if (!query.filter) return (await readCounts(table, space, [], meter)).get(query.view) ?? 0;
   const subset = query.view === 'ready' ? subsetFor(query.filter) : undefined;
   if (!subset?.settles) return undefined;
-  const name = counterName(subset.kind, subset.value);
+  const name = counterName(subset.by, subset.value);
   return (await readCounts(table, space, [name], meter)).get(name) ?? 0;
 }
 
@@ -24,17 +24,17 @@ export async function countMatches(given: Reader): Promise<Total> {
 
   const reader = { ...given, query: { ...given.query, sort: parseSort() } };
   const chosen = await choosePlan(reader);
-  // An index that settles the whole filter counts its entries, which are far smaller than records.
+  // Where every entry of an index is a match, counting those is far cheaper than reading records.
   const slim = (['created', 'name', 'size', 'updatedAt'] as const)
-    .filter((kind) => kind === 'created' || reader.query.view !== 'pending')
-    .map((kind) => planFor(reader.query, { kind }))
+    .filter((by) => by === 'created' || reader.query.view !== 'pending')
+    .map((by) => planFor(reader.query, { by }))
     .filter(({ exact }) => exact);
   const plan = 'value' in chosen.path ? chosen : (slim.find(({ pushdown }) => !pushdown) ?? chosen);
 
   const scanner = createScanner(reader, plan, false);
   for (let value = 0; ;) {
     const { entries, last } = await scanner.next(
-      plan.exact || plan.path.kind === 'records' ? Infinity : 500,
+      plan.exact || plan.path.by === 'records' ? Infinity : 500,
       Infinity,
     );
     value += plan.exact

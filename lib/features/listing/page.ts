@@ -50,7 +50,10 @@ function clip(cursor: Cursor): Cursor {
   };
 }
 
-/** Takes the whole values from the file again. If it has changed, errs towards repeating, not losing, rows. */
+/**
+ * Restores the sort values that `clip` shortened, from the file's record. If the file has changed
+ * since, the position is widened, so that rows may be shown twice but none is missed.
+ */
 async function unclip({ table, space, query, meter }: Reader, cursor: Cursor): Promise<Cursor> {
   const { from, clipped } = cursor;
   if (!clipped || !from || !('row' in from)) return cursor;

@@ -45,7 +45,7 @@ export const overSortBudget = (reader: Reader): boolean => spent(reader, SORT_BU
 export const choosePlan = ({ table, space, query, meter }: Reader): Promise<Plan> =>
   plan(query, {
     async counts(subsets) {
-      const names = subsets.map(({ kind, value }) => counterName(kind, value));
+      const names = subsets.map(({ by, value }) => counterName(by, value));
       const counts = await readCounts(table, space, names, meter);
       return {
         total: counts.get(query.view) ?? 0,

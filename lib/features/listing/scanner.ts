@@ -61,7 +61,7 @@ function leaveTable(
   key: string,
   descending: boolean,
 ): Progress {
-  const { path, pushdown } = planFor(query, { kind: 'created' });
+  const { path, pushdown } = planFor(query, { by: 'created' });
   return {
     path: { ...path, range: onwardFrom(progress.path, key, descending) },
     pushdown,
@@ -83,7 +83,7 @@ export function createScanner(
     path: { ...plan.path, range },
     pushdown: plan.pushdown,
     scanned: 0,
-    isPlainTableRead: plan.path.kind === 'records' && plan.exact && !plan.pushdown,
+    isPlainTableRead: plan.path.by === 'records' && plan.exact && !plan.pushdown,
   };
 
   return {

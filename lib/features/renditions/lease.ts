@@ -1,24 +1,24 @@
 import { findRecord } from '../../platform/catalog/files.js';
-import { parseClaim, release } from '../../platform/catalog/leases.js';
+import { parseLease, release } from '../../platform/catalog/leases.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { parseKey } from '../../platform/storage/keys.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 
-/** False, with the claimed rendition gone, if its file was withdrawn while it was being made. */
+/** Erases a lease's rendition if its file was withdrawn while it was being made, and then gives false. */
 export async function keepIfWanted(
   { table, storage }: Needs<'storage'>,
   space: string,
   name: string,
 ): Promise<boolean> {
-  const { id, objectKey } = parseClaim(name);
+  const { id, objectKey } = parseLease(name);
   const file = await findRecord(table, space, id);
   const wanted = parseKey(objectKey)?.area === 'public' ? isPublic(file) : isStored(file);
   if (!wanted) await erase(storage.files, objectKey);
   return wanted;
 }
 
-export async function closeClaim(
+export async function endLease(
   services: Needs<'storage'>,
   space: string,
   name: string,

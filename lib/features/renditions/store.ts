@@ -5,7 +5,7 @@ import { createSource } from '../../content/kind/source.js';
 import { kindOf } from '../../content/kinds.js';
 import { SECOND } from '../../contract/limits.js';
 import { log } from '../../platform/aws/log.js';
-import { claim, claimName } from '../../platform/catalog/leases.js';
+import { leaseName, takeLease } from '../../platform/catalog/leases.js';
 import { head, put, read, unlessMissing } from '../../platform/storage/bucket.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
 import { derivedKey, originalKey, parseKey } from '../../platform/storage/keys.js';
@@ -17,7 +17,7 @@ import { renditionName } from './rendition.js';
 
 type Storing = Needs<'storage'>;
 
-/** After this long the claim's holder is taken for dead. */
+/** After this long the lease's holder is taken for dead. */
 const LONGEST_WAIT = 12 * SECOND;
 
 async function appears({ storage }: Storing, key: string): Promise<boolean> {
@@ -28,7 +28,7 @@ async function appears({ storage }: Storing, key: string): Promise<boolean> {
 }
 
 function originalOf({ storage }: Storing, file: StoredFile): Original {
-  const key = originalKey(file, file.attempt);
+  const key = originalKey(file, file.objectName);
   const source = createSource(Buffer.alloc(0), file.size, (range) =>
     read(storage.files, key, range),
   );
@@ -59,8 +59,8 @@ async function make(
 }
 
 /**
- * Sees to it that a rendition is in S3. Of many requests at once, one claims and makes it, and the
- * rest wait. The claim stays until the sweeper has checked that the rendition is still wanted.
+ * Sees to it that a rendition is in S3. Of many requests at once, one takes a lease and makes it, and the
+ * rest wait. The lease stays until the sweeper has checked that the rendition is still wanted.
  */
 export async function ensureRendition(
   services: Storing,
@@ -74,16 +74,16 @@ export async function ensureRendition(
   // Without a CDN every request comes here, not just the first.
   if (!services.settings.cdn && (await head(storage.files, key))) return true;
 
-  const name = claimName(file, key);
+  const name = leaseName(file, key);
   const derivedName = kind.derivedFor(file, rendition);
-  const [claimed, derived] = await Promise.all([
-    claim(table, file.space, name, now() + grace),
+  const [leased, derived] = await Promise.all([
+    takeLease(table, file.space, name, now() + grace),
     derivedName
-      ? unlessMissing(read(storage.files, derivedKey(file, file.attempt, derivedName)))
+      ? unlessMissing(read(storage.files, derivedKey(file, file.objectName, derivedName)))
       : undefined,
   ]);
-  if (!claimed && (await appears(services, key))) return true;
+  if (!leased && (await appears(services, key))) return true;
   const made = await make(services, kind, file, rendition, key, derived);
-  // What is public cannot wait for the sweeper.
+  // Anyone can read a public rendition, so whether its file is still public is checked at once.
   return made && (parseKey(key)?.area !== 'public' || keepIfWanted(services, file.space, name));
 }

@@ -21,7 +21,7 @@ function objectFindings(
 ): Discrepancy[] {
   const { table, storage } = services;
   const findings: Discrepancy[] = [];
-  const original = originalKey(file, file.attempt);
+  const original = originalKey(file, file.objectName);
   for (const key of checkedKeys(file)) {
     if (!sizes.has(key))
       findings.push({
@@ -32,7 +32,7 @@ function objectFindings(
   }
   if ((sizes.get(original) ?? file.size) !== file.size)
     findings.push({ kind: 'object', detail: `${original} is not ${file.size} bytes long` });
-  if (hasPublicCopy(services, file) && !sizes.has(publicKey(file, file.attempt))) {
+  if (hasPublicCopy(services, file) && !sizes.has(publicKey(file, file.objectName))) {
     const repair = async (): Promise<void> =>
       syncExposure(services, (await findRecord(table, file.space, file.id)) ?? file);
     findings.push({

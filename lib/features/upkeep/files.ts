@@ -35,7 +35,7 @@ async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> 
       refuse(policy, 'upload_expired', '{name} was not uploaded in time.', { name: file.name }),
     );
   }
-  // The longer nothing happens, the more rarely it is worth a look.
+  // The older an upload is, the less likely it is to arrive soon, so the sweeper looks less often.
   let due = now + Math.min(Math.max(grace, (now - createdAt(file.id)) / 2), HOUR);
   if (object) {
     const overdueAt = object.modifiedAt + grace + object.size / SLOWEST_VALIDATION;
@@ -48,7 +48,7 @@ async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> 
 /** Does whatever a file was left due for. */
 export async function tendFile(services: Sweeping, space: string, id: string): Promise<void> {
   const file = await findRecord(services.table, space, id);
-  // The index that named it may lag.
+  // The `due` index may lag, so the record itself has to say that it is due.
   if (!file || (file.due ?? Infinity) > services.now()) return;
   if (file.view === 'pending') return tendUpload(services, file);
   if ((purgeTime(services, file) ?? Infinity) > services.now()) return followUp(services, file);

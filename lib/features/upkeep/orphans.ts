@@ -19,13 +19,13 @@ async function isOrphan(table: Table, bucket: keyof Storage, key: string): Promi
   const place = parseKey(key);
   if (!place) return false;
   if (place.area === 'exports')
-    return (await findJob(table, place.space, place.id))?.attempt !== place.leaf;
+    return (await findJob(table, place.space, place.id))?.objectName !== place.leaf;
   const file = await (place.area === 'public'
     ? findExposed(table, place.id)
     : findRecord(table, place.space, place.id));
   if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return true;
   return (
-    place.leaf !== file.attempt &&
+    place.leaf !== file.objectName &&
     !checkedKeys(file).includes(key) &&
     !parseRenditionLeaf(file, place.leaf)
   );

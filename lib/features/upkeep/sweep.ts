@@ -5,11 +5,11 @@ import { dueItems, readBookmark, writeBookmark, type DueItem } from '../../platf
 import { list, remove } from '../../platform/storage/bucket.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { tendExport } from '../exports/upkeep.js';
-import { closeClaim } from '../renditions/lease.js';
+import { endLease } from '../renditions/lease.js';
 import { tendFile, type Sweeping } from './files.js';
 import { orphansAmong } from './orphans.js';
 
-/** No function runs this long, so no attempt can still commit an object of this age. */
+/** No function runs this long, so none can still be about to store the record of an object this old. */
 export const ORPHAN_AGE = HOUR;
 const PAGE_EVERY = MINUTE / 2;
 const REST_BETWEEN_PASSES = HOUR;
@@ -29,9 +29,9 @@ async function sweepBucket(
   return orphans.length;
 }
 
-function tend(services: Sweeping, { subject, space, id }: DueItem): Promise<unknown> {
-  if (subject === 'export') return tendExport(services, { space, id });
-  return subject === 'claim' ? closeClaim(services, space, id) : tendFile(services, space, id);
+function tend(services: Sweeping, { chore, space, id }: DueItem): Promise<unknown> {
+  if (chore === 'export') return tendExport(services, { space, id });
+  return chore === 'lease' ? endLease(services, space, id) : tendFile(services, space, id);
 }
 
 /** Finishes or removes whatever was left half done. What fails, or is not reached in time, stays due. */

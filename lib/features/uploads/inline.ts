@@ -40,7 +40,7 @@ export async function awaitSettled(
     open = open.filter((id) => found.get(id)?.view === 'pending');
     return open.length;
   }
-  // The more there are left, the longer they will take, and the more each look costs.
+  // With more files pending, each read costs more and the wait is longer, so the pauses grow with them.
   await poll(
     seconds,
     read,

@@ -101,7 +101,7 @@ export async function judge(
 
   const source = createSource(scanned.head, size, (range) => read(bucket, key, range));
   const identity = await identify(scanned, source, hintsOf(file));
-  // Both lists, so that no entry of a token's can let in what the policy's own would not.
+  // The policy's own `accept` is checked beside the narrowed one, so that a token can never widen it.
   if ([whole, policy].some(({ accept }) => accept && !accepts(accept, identity))) {
     const disguised =
       identity.type !== file.type &&

@@ -24,7 +24,10 @@ type Storing = Needs<'storage'>;
 
 const PEEK_ABOVE = 16 * MiB;
 
-/** A copy gets its headers before it is read. A wrong guess costs a second copy, so a large file gets a look first. */
+/**
+ * S3 sets an object's headers when it is copied, which is before its type is known. Wrong ones cost
+ * a second copy, so for a large file the guess is made from its first bytes and not from its name.
+ */
 async function guessHeaders({ storage }: Storing, file: PendingFile): Promise<ObjectHeaders> {
   if (file.size <= PEEK_ABOVE)
     return objectHeaders({ ...file, charset: isTextual(file.type) ? 'utf-8' : undefined });
@@ -37,14 +40,14 @@ async function guessHeaders({ storage }: Storing, file: PendingFile): Promise<Ob
   return objectHeaders(await identify(sample, createSource(head, file.size, fetch), hintsOf(file)));
 }
 
-/** Erases what one attempt made. Only for an attempt that no record points to, or ever will. */
+/** Erases the objects that were staged under one name. Only for a name that no record has, or ever will. */
 export async function discard(
   { storage }: Storing,
   file: PendingFile,
-  attempt: string,
+  objectName: string,
 ): Promise<void> {
-  await erase(storage.files, originalKey(file, attempt));
-  if (file.visibility === 'public') await erase(storage.files, publicKey(file, attempt));
+  await erase(storage.files, originalKey(file, objectName));
+  if (file.visibility === 'public') await erase(storage.files, publicKey(file, objectName));
 }
 
 /**
@@ -53,12 +56,12 @@ export async function discard(
  */
 export async function stage(services: Storing, file: PendingFile): Promise<StoredFile | undefined> {
   const { incoming, files } = services.storage;
-  const at = (attempt: string): { bucket: typeof files; key: string } => ({
+  const at = (objectName: string): { bucket: typeof files; key: string } => ({
     bucket: files,
-    key: originalKey(file, attempt),
+    key: originalKey(file, objectName),
   });
   const first = randomToken(20);
-  let attempt = first;
+  let objectName = first;
   try {
     // The upload URL stays valid, so the incoming object may still change. Only a copy is safe to inspect.
     const guessed = await unlessMissing(
@@ -77,8 +80,8 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
     );
     const headers = objectHeaders({ name: file.name, type, charset });
     if (!isDeepStrictEqual(headers, guessed)) {
-      attempt = randomToken(20);
-      await copy(at(first), at(attempt), size, headers);
+      objectName = randomToken(20);
+      await copy(at(first), at(objectName), size, headers);
       await erase(files, at(first).key);
     }
     const stored: StoredFile = {
@@ -86,15 +89,16 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
       ...{ type, charset, size, sha256 },
       ...facts,
       view: 'ready',
-      attempt,
+      objectName,
       salt: randomToken(20),
     };
-    for (const [name, bytes] of derived) await put(files, derivedKey(file, attempt, name), bytes);
-    // Its key holds the attempt's name, which nobody learns before the record is stored.
+    for (const [name, bytes] of derived)
+      await put(files, derivedKey(file, objectName, name), bytes);
+    // The public copy can be made before the record is stored, since its random key is in no link yet.
     if (hasPublicCopy(services, stored)) await makePublicCopy(services, stored);
     return stored;
   } catch (error) {
-    for (const made of new Set([first, attempt])) await discard(services, file, made);
+    for (const made of new Set([first, objectName])) await discard(services, file, made);
     throw error;
   }
 }

@@ -85,7 +85,8 @@ export async function startUploads(
     if (earlier && earlier.view !== 'purged') return earlier;
     const mode = modeFor(request.mode, declared.size);
     const file = admit({ caller, policy, grace, mode }, declared, id);
-    // The first request may have died halfway, but not longer ago than a retry takes.
+    // A repeated request may find no record because the first died before storing it. After ten
+    // minutes that is no longer a retry, and the file is taken to have been purged.
     if (earlier || now - createdAt(id) > 10 * MINUTE) throw removed();
     if (quota && used) {
       const problem = quotaProblem(quota, used, file, policy);

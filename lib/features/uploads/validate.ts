@@ -22,7 +22,8 @@ export async function validate(
   if (staged instanceof Problem) return reject(services, file, staged);
   if (!staged) return;
 
-  // If this throws a fault, the record may still have been stored, so the objects must stay.
+  // A commit that fails may have been stored all the same, with only its reply lost. So when it
+  // throws, the staged objects are not discarded.
   const committed = await orProblem(() =>
     commit(services, file, staged, 'ready', uploaderOf(file)),
   );
@@ -37,7 +38,8 @@ export async function validate(
     return followUp(services, committed.file, committed.entry);
   }
   const winner = await findRecord(table, file.space, file.id);
-  if (isStored(winner) && winner.attempt === staged.attempt) return followUp(services, winner);
-  await discard(services, file, staged.attempt);
+  if (isStored(winner) && winner.objectName === staged.objectName)
+    return followUp(services, winner);
+  await discard(services, file, staged.objectName);
   if (committed) await reject(services, file, committed);
 }

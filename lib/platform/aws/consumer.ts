@@ -7,7 +7,7 @@ import type { Queue } from './queue.js';
 /** A failure that is expected now and then, such as a webhook receiver being down. It raises no alarm. */
 export class TryAgain extends Error {}
 
-export interface Delivery {
+export interface Receipt {
   /** 1 the first time. */
   attempt: number;
   /** When the function will be stopped. */
@@ -28,7 +28,7 @@ const failuresOf = (records: SQSRecord[]): SQSBatchResponse => ({
  */
 export function consumer<Message>(
   queueOf: (message: Message) => Queue<never>,
-  handle: (message: Message, delivery: Delivery) => Promise<void>,
+  handle: (message: Message, receipt: Receipt) => Promise<void>,
 ): Consumer {
   const firstRetry = Number(variable('STOWAGE_RETRY_SECONDS'));
 

@@ -48,12 +48,12 @@ async function survey(table: Table): Promise<Survey> {
 
   for await (const item of table.scan()) {
     const { pk, sk } = item;
-    const [, space = '', kind] = /^([^#]*)(?:#(.))?/.exec(pk) ?? [];
-    if (kind === 'g' || kind === 'o') found.entries.set(nameOf(item), item);
-    if (kind === 'h') found.histories.set(pk, [...(found.histories.get(pk) ?? []), { pk, sk }]);
-    if (kind === 's' && space) tally(space, countsIn(item), 1);
-    if (kind === 'c') tally(space, counterEntries([item]), 1);
-    if (kind !== undefined) continue;
+    const [, space = '', letter] = /^([^#]*)(?:#(.))?/.exec(pk) ?? [];
+    if (letter === 'g' || letter === 'o') found.entries.set(nameOf(item), item);
+    if (letter === 'h') found.histories.set(pk, [...(found.histories.get(pk) ?? []), { pk, sk }]);
+    if (letter === 's' && space) tally(space, countsIn(item), 1);
+    if (letter === 'c') tally(space, counterEntries([item]), 1);
+    if (letter !== undefined) continue;
     const file = fromItem(item);
     found.files.push({ ...file, meta: {} });
     tally(space, countsOf(file), -1);

@@ -1,8 +1,8 @@
-import { DUE_SHARDS, partitions, subjectOf, type Subject } from './keys.js';
+import { choreOf, DUE_SHARDS, partitions, type Chore } from './keys.js';
 import { everyItem, type Table } from './table.js';
 
 export interface DueItem {
-  subject: Subject;
+  chore: Chore;
   space: string;
   id: string;
 }
@@ -20,7 +20,7 @@ export async function* dueItems(table: Table, now: number): AsyncGenerator<DueIt
   while (shards.length > 0) {
     const steps = await Promise.all(shards.map((shard) => shard.next()));
     shards = shards.filter((_, at) => !steps[at]?.done);
-    for (const step of steps) if (!step.done) yield { ...subjectOf(step.value), id: step.value.sk };
+    for (const step of steps) if (!step.done) yield { ...choreOf(step.value), id: step.value.sk };
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Export, ExportRequest } from '../../contract/export.js';
 import { isId } from '../../rules/file/ids.js';
+import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { dueAttributes, partitions, type Key } from './keys.js';
 import type { Table } from './table.js';
 
@@ -11,9 +12,9 @@ export interface ExportJob extends Pick<
   spaceName: string;
   /** Goes up with every write, each of which depends on the one before. */
   revision: number;
-  runs: number;
-  /** Names the object of the run that finished. */
-  attempt?: string;
+  attempts: number;
+  /** The random last step of the finished export's key. */
+  objectName?: string;
   finishedAt?: number;
   announced?: true;
   due: number;
@@ -26,7 +27,7 @@ const requestKey = (space: string, id: string): Key => jobKey(space, `${id}#requ
 
 const toItem = (job: ExportJob): Key & Record<string, unknown> => ({
   ...jobKey(job.space, job.id),
-  job,
+  job: renamed(job, STORED_NAMES),
   ...dueAttributes(job.id, job.due),
 });
 
@@ -47,9 +48,9 @@ export async function findJob(
   space: string,
   id: string,
 ): Promise<ExportJob | undefined> {
-  return isId(id)
-    ? ((await table.get(jobKey(space, id)))?.job as ExportJob | undefined)
-    : undefined;
+  const stored = isId(id) ? (await table.get(jobKey(space, id)))?.job : undefined;
+  // The inverse of toItem, which alone writes this attribute.
+  return stored ? (renamed(stored, OWN_NAMES) as unknown as ExportJob) : undefined;
 }
 
 export async function readRequest(table: Table, job: ExportJob): Promise<ExportRequest> {

@@ -18,20 +18,16 @@ export async function readFacets(table: Table, space: string): Promise<Facets> {
   const stats = newMeter();
   return withShards(table, space, stats, async (counts) => {
     let partial: true | undefined;
-    async function facet(kind: Counted): Promise<Facets['tags']> {
+    async function facet(by: Counted): Promise<Facets['tags']> {
       const read = new Set<string>();
-      for await (const item of everyItem(
-        table,
-        { ...countersOf(space, kind), limit: 2500 },
-        stats,
-      )) {
+      for await (const item of everyItem(table, { ...countersOf(space, by), limit: 2500 }, stats)) {
         addCounts(counts, counterEntries([item]));
         if (read.add(String(item.name)).size === MOST_VALUES) break;
       }
       const cut = read.size === MOST_VALUES;
       if (cut) partial = true;
-      return valuesOf(counts, kind)
-        .filter(({ value }) => !cut || read.has(counterName(kind, value)))
+      return valuesOf(counts, by)
+        .filter(({ value }) => !cut || read.has(counterName(by, value)))
         .sort((a, b) => b.count - a.count || compareText(a.value, b.value));
     }
     const [types, tags] = await Promise.all([facet('type'), facet('tag')]);

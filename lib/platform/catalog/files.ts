@@ -4,12 +4,14 @@ import { isId } from '../../rules/file/ids.js';
 import type { FileRecord, LiveFile, PendingFile, PurgedFile } from '../../rules/file/record.js';
 import { searchText } from '../../rules/filter/search.js';
 import { familyOf } from '../../rules/media-types/family.js';
+import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { eraseHistory } from './history.js';
 import { dueAttributes, ownerKey, partitions, recordKey } from './keys.js';
 import { orderKeyOf } from './planning/order.js';
 import type { Item, Meter, Table, Write } from './table.js';
 
-const DERIVED = new Set(['pk', 'sk', 'v', 'text', 'kv', 'kn', 'ks', 'ku', 'kt', 'km', 'kf', 'kd']);
+/** Attributes that are worked out from the record, for the table and its indexes. */
+const COMPUTED = new Set(['pk', 'sk', 'v', 'text', 'kv', 'kn', 'ks', 'ku', 'kt', 'km', 'kf', 'kd']);
 
 /** A file enters only the indexes that its state can be queried by, since each costs a write. */
 function indexAttributes(file: FileRecord): Record<string, string> {
@@ -35,7 +37,7 @@ export function toItem(file: FileRecord): Item {
   const { space, id, meta, ...fields } = file;
   return {
     ...recordKey(space, id),
-    ...fields,
+    ...renamed(fields, STORED_NAMES),
     // As text, because DynamoDB's own maps lose key order, empty keys and part of the number range.
     meta: JSON.stringify(meta),
     ...indexAttributes(file),
@@ -45,7 +47,7 @@ export function toItem(file: FileRecord): Item {
 
 export function fromItem(item: Item): FileRecord {
   const file: Record<string, unknown> = { space: item.pk, id: item.sk };
-  for (const name in item) if (!DERIVED.has(name)) file[name] = item[name];
+  for (const name in item) if (!COMPUTED.has(name)) file[OWN_NAMES[name] ?? name] = item[name];
   file.meta = JSON.parse(String(item.meta)) as Meta;
   // The inverse of toItem, which alone writes this partition.
   return file as unknown as FileRecord;

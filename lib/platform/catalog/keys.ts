@@ -20,7 +20,7 @@ export const partitions = {
   counters: (space: string): string => `${space}#c`,
   requests: (space: string): string => `${space}#i`,
   exports: (space: string): string => `${space}#e`,
-  claims: (space: string): string => `${space}#r`,
+  leases: (space: string): string => `${space}#r`,
   owner: (id: string): string => `#o${id}`,
   due: (shard: number): string => `#d${shard}`,
   system: '#system',
@@ -43,9 +43,10 @@ export const dueAttributes = (
 ): { kd?: string; due?: number } =>
   due === undefined ? {} : { kd: partitions.due(id.charCodeAt(id.length - 1) % DUE_SHARDS), due };
 
-export type Subject = 'file' | 'export' | 'claim';
+/** What a due item is. */
+export type Chore = 'file' | 'export' | 'lease';
 
-export function subjectOf({ pk }: Key): { space: string; subject: Subject } {
-  const [space = '', kind] = pk.split('#');
-  return { space, subject: kind === 'e' ? 'export' : kind === 'r' ? 'claim' : 'file' };
+export function choreOf({ pk }: Key): { space: string; chore: Chore } {
+  const [space = '', letter] = pk.split('#');
+  return { space, chore: letter === 'e' ? 'export' : letter === 'r' ? 'lease' : 'file' };
 }

@@ -36,7 +36,7 @@ function locate({
   path,
 }: Scan): [index: string | undefined, partitionKey: string, sortKey: string, partition: string] {
   const inView = partitions.view(space, view);
-  switch (path.kind) {
+  switch (path.by) {
     case 'records':
       return [undefined, 'pk', 'sk', partitions.records(space)];
     case 'tag':
@@ -63,7 +63,7 @@ export async function readEntries(table: Table, scan: Scan, meter: Meter): Promi
   const [low, high] = path.range;
   if (low > high) return { entries: [], scanned: 0 };
   const [index, partitionKey, sortKey, partition] = locate(scan);
-  const whole = path.kind === 'records';
+  const whole = path.by === 'records';
   const { items, scanned, last } = await table.query(
     {
       index,
@@ -81,7 +81,7 @@ export async function readEntries(table: Table, scan: Scan, meter: Meter): Promi
       descending: scan.descending,
       limit: scan.limit,
       after: scan.after,
-      // The first read shows a write at once. A long scan goes on at half the price.
+      // The first read is consistent, so that a new file is on the first page. Later ones need not be, and cost half.
       stale: scan.after !== undefined,
     },
     meter,

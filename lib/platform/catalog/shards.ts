@@ -44,7 +44,10 @@ const weigh = (counts: Iterable<[string, number]>): number =>
     0,
   );
 
-/** A transaction does not return its items, so the shard is looked at about once per 150 bytes added. */
+/**
+ * Whether to read a shard to see if it needs draining. A transaction does not tell the size of what it
+ * wrote, and a read each time would be dear, so this is true about once for every 150 bytes added.
+ */
 export const mayBeFull = (added: Counts): boolean => randomInt(150) < weigh(added);
 
 /** Moves a full shard's per-value counts to their counter items. Losing a race only puts it off. */

@@ -25,7 +25,7 @@ export type Counts = Map<string, number>;
 const PREFIXES = { type: 'y:', family: 'm:', tag: 'g:', folder: 'f:' };
 export type Counted = keyof typeof PREFIXES;
 
-export const counterName = (kind: Counted, value: string): string => PREFIXES[kind] + value;
+export const counterName = (by: Counted, value: string): string => PREFIXES[by] + value;
 
 /** The type, tag or folder that a counter's name stands for. */
 export const valueIn = (name: string): string => name.slice(2);
@@ -109,13 +109,13 @@ export const readShards = (table: Table, space: string, meter?: Meter): Promise<
 
 export const sumShards = (shards: Item[]): Counts => addCounts(new Map(), shards.flatMap(countsIn));
 
-export const countersOf = (space: string, kind?: Counted): Range =>
-  partition(partitions.counters(space), kind && PREFIXES[kind]);
+export const countersOf = (space: string, by?: Counted): Range =>
+  partition(partitions.counters(space), by && PREFIXES[by]);
 
 /** The values of one sort of counter that any file has. */
-export const valuesOf = (counts: Counts, kind: Counted): { value: string; count: number }[] =>
+export const valuesOf = (counts: Counts, by: Counted): { value: string; count: number }[] =>
   [...counts]
-    .filter(([name, count]) => name.startsWith(counterName(kind, '')) && count > 0)
+    .filter(([name, count]) => name.startsWith(counterName(by, '')) && count > 0)
     .map(([name, count]) => ({ value: valueIn(name), count }));
 
 export const counterEntries = (items: Item[]): [string, number][] =>
@@ -134,7 +134,7 @@ export async function withShards<T>(
   for (let attempt = 1; ; attempt++) {
     const result = await read(sumShards(before));
     const after = await readShards(table, space, meter);
-    // In a space that never rests, counts that are off by one drain serve better than none.
+    // A very busy space may drain during every read. Counts that are slightly off are then better than an error.
     if (drains(after) === drains(before) || attempt === 6) return result;
     before = after;
     if (attempt > 2) await backOff(attempt);

@@ -1,6 +1,6 @@
 import { MINUTE } from '../../contract/limits.js';
 
-export interface Grant {
+export interface LinkTerms {
   expiresAt: number;
   /** Replaces the object's own `Content-Disposition`. */
   disposition?: string;
@@ -14,7 +14,7 @@ export interface Grant {
 /** Turns object keys into URLs, through CloudFront or, with `cdn: false`, without it. */
 export interface Links {
   lasting(key: string): Promise<string>;
-  signed(key: string, grant: Grant): Promise<string>;
+  signed(key: string, terms: LinkTerms): Promise<string>;
   /** Links to an original and then its renditions, which may share one signature over their prefix. */
   signedTogether(prefix: string, keys: string[], expiresAt: number): Promise<string[]>;
 }

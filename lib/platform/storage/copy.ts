@@ -1,7 +1,7 @@
 import pMap from 'p-map';
 import { limits, MiB } from '../../contract/limits.js';
 import type { Bucket, ObjectHeaders } from './bucket.js';
-import { abortMultipart, joinParts, startMultipart, target, type Part } from './multipart.js';
+import { abortMultipart, addressOf, joinParts, startMultipart, type Part } from './multipart.js';
 
 export interface Location {
   bucket: Bucket;
@@ -40,7 +40,7 @@ export async function copy(
     const [start, end] = [index * partBytes, Math.min((index + 1) * partBytes, size)];
     const reply = await client.send(
       new sdk.UploadPartCopyCommand({
-        ...target(upload),
+        ...addressOf(upload),
         PartNumber: index + 1,
         CopySource,
         CopySourceRange: `bytes=${start}-${end - 1}`,

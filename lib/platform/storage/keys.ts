@@ -13,18 +13,20 @@ export const privatePrefix = ({ space, id }: Owned): string => `private/${space}
 export const publicPrefix = ({ id }: Pick<Owned, 'id'>): string => `public/${id}/`;
 export const exportPrefix = ({ space, id }: Owned): string => `exports/${space}/${id}/`;
 
-export const originalKey = (file: Owned, attempt: string): string => privatePrefix(file) + attempt;
-export const publicKey = (file: Owned, attempt: string): string => publicPrefix(file) + attempt;
-export const exportKey = (job: Owned, attempt: string): string => exportPrefix(job) + attempt;
+export const originalKey = (file: Owned, objectName: string): string =>
+  privatePrefix(file) + objectName;
+export const publicKey = (file: Owned, objectName: string): string =>
+  publicPrefix(file) + objectName;
+export const exportKey = (job: Owned, objectName: string): string => exportPrefix(job) + objectName;
 
 /** It begins with the original's key, so erasing by that prefix takes the derived objects too. */
-export const derivedKey = (file: Owned, attempt: string, name: string): string =>
-  `${originalKey(file, attempt)}.${name}`;
+export const derivedKey = (file: Owned, objectName: string, name: string): string =>
+  `${originalKey(file, objectName)}.${name}`;
 
 /** The original's key, then those of its derived objects. */
-export const checkedKeys = (file: Owned & Facts & { attempt: string }): string[] => [
-  originalKey(file, file.attempt),
-  ...derivedOf(file).map((name) => derivedKey(file, file.attempt, name)),
+export const checkedKeys = (file: Owned & Facts & { objectName: string }): string[] => [
+  originalKey(file, file.objectName),
+  ...derivedOf(file).map((name) => derivedKey(file, file.objectName, name)),
 ];
 
 export type ObjectPlace =

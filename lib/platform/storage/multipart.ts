@@ -12,7 +12,7 @@ export interface Part {
   etag?: string;
 }
 
-export const target = ({
+export const addressOf = ({
   bucket,
   key,
   uploadId,
@@ -40,7 +40,7 @@ export async function listParts(upload: Multipart): Promise<Part[] | undefined> 
   const parts: Part[] = [];
   for (let PartNumberMarker: string | undefined; ;) {
     const reply = await unlessMissing(
-      client.send(new sdk.ListPartsCommand({ ...target(upload), PartNumberMarker })),
+      client.send(new sdk.ListPartsCommand({ ...addressOf(upload), PartNumberMarker })),
     );
     if (!reply) return undefined;
     for (const { PartNumber = 0, Size = 0, ETag } of reply.Parts ?? [])
@@ -54,11 +54,11 @@ export async function joinParts(upload: Multipart, parts: Part[]): Promise<void>
   const { client, sdk } = await upload.bucket.connect();
   const Parts = parts.map((part) => ({ PartNumber: part.partNumber, ETag: part.etag }));
   await client.send(
-    new sdk.CompleteMultipartUploadCommand({ ...target(upload), MultipartUpload: { Parts } }),
+    new sdk.CompleteMultipartUploadCommand({ ...addressOf(upload), MultipartUpload: { Parts } }),
   );
 }
 
 export async function abortMultipart(upload: Multipart): Promise<void> {
   const { client, sdk } = await upload.bucket.connect();
-  await unlessMissing(client.send(new sdk.AbortMultipartUploadCommand(target(upload))));
+  await unlessMissing(client.send(new sdk.AbortMultipartUploadCommand(addressOf(upload))));
 }

@@ -1,5 +1,5 @@
 import type { Bucket } from './bucket.js';
-import { target, type Multipart } from './multipart.js';
+import { addressOf, type Multipart } from './multipart.js';
 
 const signableHeaders = new Set(['content-length']);
 
@@ -26,7 +26,7 @@ export async function presignPart(
   const { client, sdk } = await upload.bucket.connect();
   return sdk.getSignedUrl(
     client,
-    new sdk.UploadPartCommand({ ...target(upload), PartNumber, ContentLength }),
+    new sdk.UploadPartCommand({ ...addressOf(upload), PartNumber, ContentLength }),
     { expiresIn, signableHeaders },
   );
 }

@@ -54,8 +54,8 @@ export interface PendingFile extends FileFields {
 export interface StoredFile extends FileFields, Facts {
   view: 'ready' | 'trash';
   sha256: string;
-  /** Names the copy that was checked. */
-  attempt: string;
+  /** The random last step of the checked bytes' key. Nobody knew it while they were being checked. */
+  objectName: string;
   /** Never shown. It seals the names of renditions, so that nobody can make one up. */
   salt: string;
   charset?: string;

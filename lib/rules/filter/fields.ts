@@ -4,19 +4,19 @@ import { quote } from '../../contract/problem.js';
 import { createdAt } from '../file/ids.js';
 import { isStored, type LiveFile } from '../file/record.js';
 
-export type FieldKind = 'text' | 'number' | 'date' | 'list' | 'meta';
+export type FieldContent = 'text' | 'number' | 'date' | 'list' | 'meta';
 
 export interface Field {
   /** As it was written. */
   name: string;
-  kind: FieldKind;
+  holds: FieldContent;
   /** The steps after `meta`. */
   path: string[];
 }
 
-type Reader = (file: LiveFile) => Json | undefined;
+type Getter = (file: LiveFile) => Json | undefined;
 
-const FIELDS = new Map<string, [FieldKind, Reader]>([
+const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['id', ['text', (file) => file.id]],
   ['name', ['text', (file) => file.name]],
   ['folder', ['text', (file) => file.folder]],
@@ -40,13 +40,13 @@ const WHOLE_NAME = new RegExp(`^${FIELD_NAME}$`, 'u');
 
 export function findField(name: string): Field | undefined {
   const known = FIELDS.get(name);
-  if (known) return { name, kind: known[0], path: [] };
+  if (known) return { name, holds: known[0], path: [] };
   if (!name.startsWith('meta.') || !WHOLE_NAME.test(name)) return undefined;
   const steps = (name.match(new RegExp(STEP, 'gu')) ?? []).slice(1);
   const path = steps.map((step) =>
     step.startsWith('`') ? step.slice(1, -1).replaceAll('``', '`') : step,
   );
-  return { name, kind: 'meta', path: path.map((step) => step.normalize('NFC')) };
+  return { name, holds: 'meta', path: path.map((step) => step.normalize('NFC')) };
 }
 
 export function unknownField(name: string): string {
@@ -88,7 +88,7 @@ function descend(value: Json | undefined, [step, ...rest]: string[]): Json | und
 
 /** A path through a list of objects gives a list. A date is in milliseconds. */
 export const valueOf = (file: LiveFile, field: Field): Json | undefined =>
-  field.kind === 'meta' ? descend(file.meta, field.path) : FIELDS.get(field.name)?.[1](file);
+  field.holds === 'meta' ? descend(file.meta, field.path) : FIELDS.get(field.name)?.[1](file);
 
 export const elementsOf = (value: Json | undefined): NonNullable<Json>[] =>
   Array.isArray(value)

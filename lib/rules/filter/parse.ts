@@ -25,11 +25,11 @@ export function parseFilter(text: string): Filter {
   let index = 0;
   let tests = 0;
 
-  const peek = (): Token => tokens[index] ?? { kind: 'end', position: text.length, text: '' };
+  const peek = (): Token => tokens[index] ?? { is: 'end', position: text.length, text: '' };
 
   function expected(what: string): Problem {
     const token = peek();
-    const found = token.kind === 'end' ? 'the end of the filter' : quote(token.text);
+    const found = token.is === 'end' ? 'the end of the filter' : quote(token.text);
     return filterError(token.position, `expected ${what}, found ${found}.`);
   }
 
@@ -53,14 +53,14 @@ export function parseFilter(text: string): Filter {
       date: "an ISO 8601 date in quotes, such as '2026-01-31'",
     };
     let result: Value | undefined;
-    if (token.kind === 'string' && field.kind !== 'number') {
-      result = field.kind === 'date' ? parseDate(token.value) : token.value;
-    } else if (token.kind === 'number' && (field.kind === 'number' || field.kind === 'meta')) {
+    if (token.is === 'string' && field.holds !== 'number') {
+      result = field.holds === 'date' ? parseDate(token.value) : token.value;
+    } else if (token.is === 'number' && (field.holds === 'number' || field.holds === 'meta')) {
       result = token.value;
-    } else if (field.kind === 'meta' && /^(true|false)$/i.test(token.text)) {
+    } else if (field.holds === 'meta' && /^(true|false)$/i.test(token.text)) {
       result = token.text.toLowerCase() === 'true';
     }
-    if (result === undefined) throw expected(`${wanted[field.kind]} for ${field.name}`);
+    if (result === undefined) throw expected(`${wanted[field.holds]} for ${field.name}`);
     index++;
     return result;
   }
@@ -80,24 +80,24 @@ export function parseFilter(text: string): Filter {
       return { op: 'between', field, low, high: value(field) };
     }
     if (take('has')) {
-      if (field.kind === 'list' || field.kind === 'meta')
+      if (field.holds === 'list' || field.holds === 'meta')
         return { op: 'has', field, value: value(field) };
       throw filterError(position, `expected a test for one value, as ${field.name} is not a list.`);
     }
     const op = TEXT_TESTS.find(take);
     if (!op) throw expected(ALL_TESTS);
-    if (field.kind === 'number' || field.kind === 'date') {
+    if (field.holds === 'number' || field.holds === 'date') {
       throw filterError(
         position,
-        `expected a comparison, as ${field.name} is a ${field.kind} and ${op} tests text.`,
+        `expected a comparison, as ${field.name} is a ${field.holds} and ${op} tests text.`,
       );
     }
-    return { op, field, folded: fold(String(value({ ...field, kind: 'text' }))) };
+    return { op, field, folded: fold(String(value({ ...field, holds: 'text' }))) };
   }
 
   function test(): Filter {
     const token = peek();
-    if (token.kind !== 'word') throw expected('a field, "not" or "("');
+    if (token.is !== 'word') throw expected('a field, "not" or "("');
     const field = findField(token.text);
     if (!field) throw filterError(token.position, unknownField(token.text));
     if (++tests > limits.filterTests) {
@@ -144,6 +144,6 @@ export function parseFilter(text: string): Filter {
   const either = (level: number): Filter => chain('or', () => chain('and', () => operand(level)));
 
   const filter = either(0);
-  if (peek().kind !== 'end') throw expected('"and", "or" or the end of the filter');
+  if (peek().is !== 'end') throw expected('"and", "or" or the end of the filter');
   return filter;
 }

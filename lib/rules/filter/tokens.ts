@@ -3,9 +3,9 @@ import { Problem, quote } from '../../contract/problem.js';
 import { FIELD_NAME } from './fields.js';
 
 export type Token = { position: number; text: string } & (
-  | { kind: 'word' | 'sign' | 'end' }
-  | { kind: 'string'; value: string }
-  | { kind: 'number'; value: number }
+  | { is: 'word' | 'sign' | 'end' }
+  | { is: 'string'; value: string }
+  | { is: 'number'; value: number }
 );
 
 export const filterError = (position: number, what: string): Problem =>
@@ -35,7 +35,7 @@ export function tokenize(filter: string): Token[] {
   const tokens: Token[] = [];
   for (let position = 0; ;) {
     while (/\s/.test(filter[position] ?? '')) position++;
-    if (position >= filter.length) return [...tokens, { kind: 'end', position, text: '' }];
+    if (position >= filter.length) return [...tokens, { is: 'end', position, text: '' }];
     TOKEN.lastIndex = position;
     const match = TOKEN.exec(filter);
     if (!match) {
@@ -57,15 +57,15 @@ export function tokenize(filter: string): Token[] {
         .replaceAll(mark + mark, mark)
         .toWellFormed()
         .normalize('NFC');
-      tokens.push({ kind: 'string', position, text, value });
+      tokens.push({ is: 'string', position, text, value });
     } else if (digits)
       tokens.push({
-        kind: 'number',
+        is: 'number',
         position,
         text,
         value: toNumber(position, digits, unit.trim()),
       });
-    else tokens.push({ kind: sign ? 'sign' : 'word', position, text });
+    else tokens.push({ is: sign ? 'sign' : 'word', position, text });
     position += text.length;
   }
 }

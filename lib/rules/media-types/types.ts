@@ -100,3 +100,11 @@ export function claimedType(hints: Hints): string {
   const named = typeOfName(hints.name);
   return named === UNKNOWN ? hints.type : named;
 }
+
+/** What the bytes turned out to be. */
+export interface Content {
+  name: string;
+  type: string;
+  /** The content cannot confirm or deny the name's extension, as with a format that has no signature. */
+  opaque: boolean;
+}

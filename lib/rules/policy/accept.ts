@@ -1,19 +1,17 @@
 import { familyOf } from '../media-types/family.js';
-import { canonicalType, typeOfName, UNKNOWN, type Hints } from '../media-types/types.js';
+import {
+  canonicalType,
+  typeOfName,
+  UNKNOWN,
+  type Content,
+  type Hints,
+} from '../media-types/types.js';
 
 export const normalizeAccept = (accept: string[]): string[] =>
   accept.map((entry) => {
     const lower = entry.trim().toLowerCase();
     return lower.startsWith('.') || lower.endsWith('/*') ? lower : canonicalType(lower);
   });
-
-/** What the bytes turned out to be. */
-export interface Content {
-  name: string;
-  type: string;
-  /** The content cannot confirm or deny the name's extension, as with a format that has no signature. */
-  opaque: boolean;
-}
 
 function covers(entry: string, type: string): boolean {
   if (entry === '*/*' || entry === type || entry === `${familyOf(type)}*`) return true;

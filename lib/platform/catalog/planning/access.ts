@@ -16,9 +16,9 @@ export const intersect = (a: KeyRange, b: KeyRange): KeyRange => [
 
 /** An index that holds just the ready files with one tag, type, family of types or folder. */
 export interface Subset {
-  kind: 'tag' | 'type' | 'family' | 'folder';
+  by: 'tag' | 'type' | 'family' | 'folder';
   value: string;
-  /** The test that holds for every file in it, if it says all that the test says. */
+  /** A test of the filter that every file in the subset passes, and that therefore needs no checking. */
   settles?: Filter;
 }
 
@@ -41,17 +41,17 @@ export function subsetFor(test: Filter): Subset | undefined {
     typeof text === 'string' && text.length <= 512;
   if (!('field' in test)) return undefined;
   const [field, value] = [test.field.name, onlyValue(test)];
-  if (field === 'tags' && fits(value)) return { kind: 'tag', value, settles: test };
+  if (field === 'tags' && fits(value)) return { by: 'tag', value, settles: test };
   if (field === 'folder' && typeof value === 'string')
-    return { kind: 'folder', value, settles: test };
+    return { by: 'folder', value, settles: test };
   if (field !== 'type') return undefined;
   const type = test.op === 'ieq' ? test.folded : value;
-  if (fits(type)) return { kind: 'type', value: type, settles: test };
+  if (fits(type)) return { by: 'type', value: type, settles: test };
   const start = prefixOf(test);
   const family = familyOf(start?.prefix ?? '');
   if (!family || !fits(family)) return undefined;
   return {
-    kind: 'family',
+    by: 'family',
     value: family,
     settles: start?.all && start.prefix === family ? test : undefined,
   };

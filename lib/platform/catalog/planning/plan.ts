@@ -5,9 +5,9 @@ import { orderFor, type Order } from './order.js';
 import { pushDown, type Pushdown } from './pushdown.js';
 
 /** `records` is the table itself, and `created` the slim index of one view in the same order. */
-type Source = Subset | { kind: 'records' | 'created' | Exclude<Order, 'id'> };
+type Way = Subset | { by: 'records' | 'created' | Exclude<Order, 'id'> };
 
-export type Path = Source & { order: Order; range: KeyRange };
+export type Path = Way & { order: Order; range: KeyRange };
 
 export interface Plan {
   path: Path;
@@ -37,19 +37,19 @@ export const PROJECTED = [
   'visibility',
 ];
 
-function attributesOf({ kind }: Path): string[] {
-  if (kind === 'records') return [...PROJECTED, 'name'];
-  return kind === 'created' ? ['text'] : kind === 'tag' ? ['type', 'size'] : PROJECTED;
+function attributesOf({ by }: Path): string[] {
+  if (by === 'records') return [...PROJECTED, 'name'];
+  return by === 'created' ? ['text'] : by === 'tag' ? ['type', 'size'] : PROJECTED;
 }
 
-export function planFor(query: Query, source: Source): Plan {
+export function planFor(query: Query, way: Way): Plan {
   const tests = conjuncts(query.filter);
-  const { kind } = source;
-  const order = kind === 'name' || kind === 'size' || kind === 'updatedAt' ? kind : 'id';
+  const { by } = way;
+  const order = by === 'name' || by === 'size' || by === 'updatedAt' ? by : 'id';
   const { range, settles } = rangeFor(order, tests);
-  const path: Path = { ...source, order, range };
+  const path: Path = { ...way, order, range };
   const open = tests.filter(
-    (test) => !settles.includes(test) && !('value' in source && source.settles === test),
+    (test) => !settles.includes(test) && !('value' in way && way.settles === test),
   );
   return {
     path,
@@ -72,16 +72,16 @@ export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
   const order = orderFor(query.sort);
   const searching = query.words.length > 0;
   const byCreation = planFor(query, {
-    kind: query.view === 'ready' && !searching ? 'records' : 'created',
+    by: query.view === 'ready' && !searching ? 'records' : 'created',
   });
   const [low, high] = byCreation.path.range;
   if (query.view === 'pending' || low >= high) return byCreation;
 
-  const broad = order && order !== 'id' ? planFor(query, { kind: order }) : byCreation;
+  const broad = order && order !== 'id' ? planFor(query, { by: order }) : byCreation;
   const subsets =
     query.view === 'ready' ? conjuncts(query.filter).flatMap((test) => subsetFor(test) ?? []) : [];
   const ranges = (['created', 'name', 'size', 'updatedAt'] as const)
-    .map((kind) => planFor(query, { kind }))
+    .map((by) => planFor(query, { by }))
     .filter(({ path }) => path.range !== EVERYTHING && path.order !== broad.path.order);
   const [first] = subsets;
   if (!first && ranges.length === 0) return broad;
@@ -99,7 +99,7 @@ export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
   for (const range of ranges) if ((await sizes.probe(range.path, few)) <= few) return range;
   if (!rarest) return broad;
   // A tag's entries hold no text, so searching among them means fetching every record.
-  if (searching && rarest.subset.kind === 'tag' && rarest.count > total / ENTRIES_PER_FETCH)
+  if (searching && rarest.subset.by === 'tag' && rarest.count > total / ENTRIES_PER_FETCH)
     return broad;
   return order === 'id' || (!order && rarest.count < total / RECORDS_PER_FETCH)
     ? planFor(query, rarest.subset)

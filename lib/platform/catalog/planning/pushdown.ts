@@ -44,7 +44,7 @@ function join(op: 'and' | 'or', parts: (Clause | undefined)[]): Clause | undefin
 
 /** The test on its own attribute, where DynamoDB means the same by it. */
 function direct(test: Test): Clause | undefined {
-  const { name: attribute, kind } = test.field;
+  const { name: attribute, holds } = test.field;
   const values =
     'values' in test
       ? test.values
@@ -53,7 +53,7 @@ function direct(test: Test): Clause | undefined {
         : 'low' in test
           ? [test.low, test.high]
           : [];
-  if (kind === 'number') {
+  if (holds === 'number') {
     if (!values.every(Number.isSafeInteger)) return undefined;
     if (test.op === 'between')
       return join('and', [compare(attribute, '>=', test.low), compare(attribute, '<=', test.high)]);
@@ -66,7 +66,7 @@ function direct(test: Test): Clause | undefined {
   if (values.includes('')) return undefined;
   // An owner is stored as the token gave it, which need not be NFC.
   if (attribute === 'owner' && /[^ -~]/.test(values.join())) return undefined;
-  if (kind === 'list')
+  if (holds === 'list')
     return join(
       'or',
       values.map((tag) => call('contains', attribute, tag, true)),
@@ -79,7 +79,7 @@ function direct(test: Test): Clause | undefined {
 
 /** Any text that a test looks for in a name, folder, tag or metadata string is in the search text. */
 function throughSearchText(test: Test): Clause | undefined {
-  if (test.field.kind !== 'meta' && !SEARCHED.includes(test.field.name)) return undefined;
+  if (test.field.holds !== 'meta' && !SEARCHED.includes(test.field.name)) return undefined;
   const mention = (text: string): Clause | undefined =>
     text ? call('contains', 'text', text, false) : undefined;
   if (test.op === 'like') return join('and', test.folded.split(/[*?]/).slice(0, 3).map(mention));
