@@ -3,33 +3,47 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** Forbids `files` to import from the given top-level folders, and anything else that `more` names. */
-const imports = (files, folders, ...more) => ({
+/** Forbids `files` the given imports, whether they are static, of types or on demand. */
+const forbid = (files, ...patterns) => ({
   files,
   rules: {
-    '@typescript-eslint/no-restricted-imports': [
+    '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
+    'no-restricted-syntax': [
       'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${['test', ...folders].join('|')})/`,
-            message: 'Imports run one way: see docs/architecture.md.',
-          },
-          ...more,
-        ],
-      },
+      ...patterns.map(({ regex, message }) => ({
+        selector: `:matches(ImportExpression, TSImportType) Literal[value=/${regex.replaceAll('/', '\\x2f')}/]`,
+        message,
+      })),
     ],
   },
 });
 
-const ABOVE_LIB = ['functions', 'infra', 'client', 'web', 'bench'];
+const folders = (...names) => ({
+  regex: `^(\\.\\./)+(lib/)?(${['test', ...names].join('|')})/`,
+  message: 'Imports run one way: see docs/architecture.md.',
+});
+
+/** From the highest to the lowest. */
+const TIERS = ['api', 'features', 'content', 'platform', 'rules', 'contract'];
+const OUTSIDE_LIB = ['functions', 'infra', 'client', 'cli', 'web', 'bench'];
+const above = (tier) => folders(...OUTSIDE_LIB, ...TIERS.slice(0, TIERS.indexOf(tier)));
+
+const sdk = { regex: '^@aws-sdk/', message: 'Only lib/platform talks to AWS.' };
 const tableKeys = {
-  regex: 'catalog/keys|^@aws-sdk/client-dynamodb',
-  message: "Only lib/catalog knows the table's keys.",
+  regex: 'catalog/keys|^@aws-sdk/(client|util)-dynamodb',
+  message: "Only lib/platform/catalog knows the table's keys.",
 };
 const buckets = {
   regex: '^@aws-sdk/(client-s3|s3-|lib-storage)',
-  message: 'Only lib/storage talks to S3.',
+  message: 'Only lib/platform/storage talks to S3.',
+};
+const storesAndPolicies = {
+  regex: '/(platform|rules/(policy|settings))/',
+  message: 'What reads content knows nothing of tables, keys or policies.',
+};
+const inputAndOutput = {
+  regex: '^node:(?!crypto$)',
+  message: 'Rules and the contract are pure.',
 };
 const onlyTypes = {
   regex: '^(\\.\\./)+lib/',
@@ -61,12 +75,17 @@ export default defineConfig(
   // Finding control characters is what these patterns are for.
   { files: ['lib/content/identify/*.ts'], rules: { 'no-control-regex': 'off' } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
-  imports(['lib/**'], ABOVE_LIB, tableKeys, buckets),
-  imports(['lib/platform/catalog/**'], ABOVE_LIB, buckets),
-  imports(['lib/platform/storage/**'], ABOVE_LIB, tableKeys),
-  imports(['functions/**'], ['infra', 'client', 'web', 'bench'], tableKeys, buckets),
-  imports(['infra/**'], ['client', 'web', 'bench']),
-  imports(['client/*.ts'], ['functions', 'infra', 'web', 'bench'], onlyTypes, portable),
-  imports(['cli/**'], ['functions', 'web', 'bench']),
-  imports(['web/**'], ['functions', 'infra', 'lib', 'bench'], portable),
+  forbid(['functions/**'], folders(...OUTSIDE_LIB), sdk, tableKeys),
+  forbid(['lib/api/**'], above('api'), sdk, tableKeys),
+  forbid(['lib/features/**'], above('features'), sdk, tableKeys),
+  forbid(['lib/content/**'], above('content'), sdk, storesAndPolicies),
+  forbid(['lib/platform/**'], above('platform'), tableKeys, buckets),
+  forbid(['lib/platform/catalog/**'], above('platform'), buckets),
+  forbid(['lib/platform/storage/**'], above('platform'), tableKeys),
+  forbid(['lib/rules/**'], above('rules'), sdk, inputAndOutput),
+  forbid(['lib/contract/**'], above('contract'), sdk, inputAndOutput),
+  forbid(['infra/**'], folders('client', 'cli', 'web', 'bench')),
+  forbid(['client/**'], folders('functions', 'infra', 'cli', 'web', 'bench'), onlyTypes, portable),
+  forbid(['cli/**'], folders('functions', 'web', 'bench')),
+  forbid(['web/**'], folders('functions', 'infra', 'cli', 'lib', 'bench'), portable),
 );

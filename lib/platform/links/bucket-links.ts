@@ -1,11 +1,18 @@
 import { HOUR } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import type { Needs } from '../../features/services/services.js';
 import { sameSeal, seal } from '../auth/seal.js';
+import type { Secrets } from '../aws/secrets.js';
 import { PRIVATE_CACHE } from '../storage/headers.js';
 import { presignDownload } from '../storage/presign.js';
+import type { Storage } from '../storage/storage.js';
 import { RELAY_PATH } from './cdn.js';
-import { stepStart, type Grant, type Links } from './links.js';
+import { stepStart, type Links, type LinkTerms } from './links.js';
+
+interface Linking {
+  storage: Storage;
+  secrets: Secrets;
+  now: () => number;
+}
 
 export interface RelayQuery {
   expires?: number;
@@ -17,7 +24,7 @@ const relaySeal = (secret: string, key: string, { expires, disposition }: RelayQ
   seal(secret, 'link', key, expires, disposition);
 
 export async function checkRelay(
-  { secrets, now }: Needs<'secrets'>,
+  { secrets, now }: Pick<Linking, 'secrets' | 'now'>,
   key: string,
   query: RelayQuery,
 ): Promise<void> {
@@ -34,17 +41,14 @@ export async function checkRelay(
  * Links for `cdn: false`: S3 presigned GETs. Those cannot make a rendition, and die with the role
  * credentials that signed them, so renditions and long-lived links are relayed by the API.
  */
-export function createBucketLinks(
-  { storage, secrets, now }: Needs<'storage' | 'secrets'>,
-  apiUrl: string,
-): Links {
+export function createBucketLinks({ storage, secrets, now }: Linking, apiUrl: string): Links {
   const lasting = (key: string): string => `${apiUrl}${RELAY_PATH}/${key}`;
 
-  async function signed(key: string, grant: Grant): Promise<string> {
-    const { expiresAt, disposition } = grant;
-    if (!grant.onDemand && expiresAt - now() <= HOUR) {
+  async function signed(key: string, terms: LinkTerms): Promise<string> {
+    const { expiresAt, disposition } = terms;
+    if (!terms.onDemand && expiresAt - now() <= HOUR) {
       return presignDownload(storage.files, key, {
-        ...grant,
+        ...terms,
         signedAt: stepStart(now()),
         cacheControl: PRIVATE_CACHE,
       });
