@@ -53,7 +53,7 @@ export async function createWorld(stack) {
     const storage = bucketsOn({ incoming: `${name}-incoming`, files: `${name}-files` }, s3);
     return { dynamodb, s3, storage, table: createTable(name, dynamodb) };
   }
-  const { dynamodb, table, storage } = connect();
+  const { dynamodb, s3, table, storage } = connect();
   await Promise.all([ensureTable(dynamodb, name), ensureBuckets(storage, ['*'])]);
 
   let [fault, inFlight, ahead] = [undefined, 0, 0];
@@ -112,6 +112,8 @@ export async function createWorld(stack) {
 
   const world = {
     services,
+    clients: { dynamodb, s3 },
+    tableName: name,
     as,
     queued,
     close: () => clients.forEach((client) => client.destroy()),
