@@ -13,7 +13,7 @@ import {
 } from '../../platform/catalog/versions.js';
 import type { Actor } from '../../rules/access/caller.js';
 import { isPublic, type FileRecord } from '../../rules/file/record.js';
-import { policyNamed } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { quotaOf, quotaProblem, type Quota } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
 

@@ -3,7 +3,7 @@ import { changesBetween } from '../../platform/catalog/history.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { checkVisibility } from '../../rules/policy/checks.js';
-import { policyNamed } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { checkMeta, checkMetaDepth, mergePatch } from '../../rules/policy/meta.js';
 import { cleanFolder, cleanName, cleanTags } from '../../rules/policy/names.js';
 import type { Settings } from '../../rules/settings/settings.js';

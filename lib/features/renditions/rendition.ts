@@ -4,7 +4,7 @@ import { Problem, quote } from '../../contract/problem.js';
 import { sameSeal, seal } from '../../platform/auth/seal.js';
 import { pictureOf } from '../../rules/file/facts.js';
 import type { StoredFile } from '../../rules/file/record.js';
-import { policyNamed } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Settings } from '../../rules/settings/settings.js';
 
 const THUMB: RenditionRequest = { w: 320, h: 320, format: 'webp' };

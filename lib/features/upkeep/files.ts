@@ -5,7 +5,7 @@ import { head } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
 import type { PendingFile } from '../../rules/file/record.js';
-import { policyNamed } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { etagOf } from '../changes/change.js';
 import { followUp, purgeTime } from '../changes/follow-up.js';

@@ -2,7 +2,8 @@ import { DAY, limits } from '../../contract/limits.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import { presignForm } from '../../platform/storage/presign.js';
 import type { FileFields, UploadTerms } from '../../rules/file/record.js';
-import { narrow, policyNamed } from '../../rules/policy/grant.js';
+import { narrow } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { urlLife, type Mode, type SendingBy, type Storing } from './mode.js';
 
 function sizeRange(

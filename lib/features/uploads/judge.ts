@@ -17,7 +17,8 @@ import {
   needsReadableContent,
   refuseType,
 } from '../../rules/policy/checks.js';
-import { narrow, policyNamed } from '../../rules/policy/grant.js';
+import { narrow } from '../../rules/policy/grant.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import type { Settings } from '../../rules/settings/settings.js';

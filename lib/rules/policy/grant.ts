@@ -2,14 +2,7 @@ import type { Narrowing, Policy } from '../../contract/policy.js';
 import { Problem, quote } from '../../contract/problem.js';
 import type { Caller } from '../access/caller.js';
 import { intersectAccept, normalizeAccept } from './accept.js';
-
-/** The part of the settings that holds the policies. */
-interface Policies {
-  policies: Policy[];
-}
-
-export const policyNamed = ({ policies }: Policies, name: string): Policy | undefined =>
-  policies.find((policy) => policy.name === name);
+import { policyNamed, type Policies } from './lookup.js';
 
 export function narrow(policy: Policy, by: Narrowing): Policy {
   const given = by.accept && normalizeAccept(by.accept);
