@@ -199,6 +199,10 @@ resources:
   - ${file(infra/aws/alarms.yml)}
   - Resources: ${self:custom.values.cdnKeys}
     extensions:
+      # It queues an invalidation again while CloudFront's quota is full. Lambda would take the
+      # sixteenth time for a runaway loop.
+      NotifyLambdaFunction:
+        Properties: { RecursiveLoop: Allow }
       HttpApiStage:
         Properties:
           DefaultRouteSettings:

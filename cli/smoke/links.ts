@@ -106,6 +106,34 @@ export const signedSteps: Step[] = [
       await checkCached(await signedLink(trial));
     },
   },
+  {
+    name: 'the CDN remembers a miss',
+    assumes:
+      'CloudFront keeps a 404 of `render` for as long as its `s-maxage` says, so that a crowd runs one function.',
+    async run(trial) {
+      await requireCdn(trial);
+      const url = `${new URL(await signedLink(trial)).origin}/public/${trial.tag}`;
+      await within(20, async () => {
+        await ask(url);
+        const again = await ask(url);
+        checkStatus(again, 404, 'A link to nothing');
+        check(again.headers.has('age'), 'Each request for it runs `render`: no answer has an Age.');
+      });
+    },
+  },
+  {
+    name: 'the console is served',
+    assumes:
+      "CloudFront may read the console's bucket, and serves its page at / with a Content Security Policy.",
+    async run(trial) {
+      await requireCdn(trial);
+      const { origin, protocol } = new URL(await signedLink(trial));
+      // The local stack, which alone has no TLS, serves it beside the API.
+      const page = await ask(protocol === 'https:' ? origin : trial.apiUrl);
+      checkStatus(page, 200, "The console's page");
+      check(page.headers.has('content-security-policy'), 'It has no Content Security Policy.');
+    },
+  },
 ];
 
 export const publicSteps: Step[] = [

@@ -1,9 +1,11 @@
 import { S3Client } from '@aws-sdk/client-s3';
+import { MINUTE } from '../../lib/contract/limits.js';
 import { put } from '../../lib/platform/storage/bucket.js';
 import { bucketsOn } from '../../lib/platform/storage/storage.js';
 import type { Settings } from '../../lib/rules/settings/settings.js';
 import { consoleFiles } from '../console-files.js';
 import { SetupError } from '../root.js';
+import { fittedToAccount } from './doctor/lambda.js';
 import { explainFailure, latestEventId } from './failure.js';
 import { checkStage, packageStage, runServerless, type Deployment } from './package.js';
 import { parametersOf } from './parameters.js';
@@ -25,10 +27,12 @@ export async function publishConsole(
 
 async function deployStack(deployment: Deployment): Promise<void> {
   const before = await latestEventId(deployment);
+  // A minute early, since this clock and AWS's may differ.
+  const since = new Date(Date.now() - MINUTE);
   try {
     await runServerless('deploy', deployment);
   } catch (error) {
-    const explanation = await explainFailure(deployment, before).catch(() => undefined);
+    const explanation = await explainFailure(deployment, before, since).catch(() => undefined);
     throw explanation ? new SetupError(explanation) : error;
   }
 }
@@ -42,7 +46,11 @@ export async function deploy(
   const { region } = deployment;
   checkStage(deployment);
   const parameters = parametersOf(deployment);
-  await packageStage(deployment, settings, await ensureSecrets(parameters, rotate));
+  await packageStage(
+    deployment,
+    await fittedToAccount(deployment, settings),
+    await ensureSecrets(parameters, rotate),
+  );
   await deployStack(deployment);
   const outputs = await stackOutputs(deployment);
   await publishConsole(new S3Client({ region }), outputs);

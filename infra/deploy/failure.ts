@@ -1,5 +1,6 @@
 import {
   CloudFormationClient,
+  DescribeEventsCommand,
   DescribeStackEventsCommand,
   paginateDescribeStackEvents,
   type StackEvent,
@@ -67,21 +68,59 @@ async function eventsAfter(deployment: Deployment, id: string | undefined): Prom
   return events.reverse();
 }
 
-/** The first real cause among the events after `eventId`, with advice. Undefined if they have none. */
-export async function explainFailure(
+interface Cause {
+  resource: string;
+  reason: string;
+}
+
+async function causeInEvents(
   deployment: Deployment,
   eventId: string | undefined,
-): Promise<string | undefined> {
-  const cause = (await eventsAfter(deployment, eventId)).find(
+): Promise<Cause | undefined> {
+  const event = (await eventsAfter(deployment, eventId)).find(
     ({ ResourceStatus = '', ResourceStatusReason: reason }) =>
       /FAILED$|ROLLBACK_IN_PROGRESS$/.test(ResourceStatus) && reason && !CONSEQUENCE.test(reason),
   );
+  return (
+    event && {
+      resource: `${event.LogicalResourceId} (${event.ResourceType})`,
+      reason: event.ResourceStatusReason ?? '',
+    }
+  );
+}
+
+/** CloudFormation refuses some templates, such as one with a name that is taken, before the stack has any event. */
+async function causeInChangeSet(deployment: Deployment, since: Date): Promise<Cause | undefined> {
+  const client = new CloudFormationClient({ region: deployment.region });
+  const StackName = stackName(deployment);
+  const { OperationEvents = [] } = await client.send(
+    // Serverless gives every change set this name.
+    new DescribeEventsCommand({ StackName, ChangeSetName: `${StackName}-change-set` }),
+  );
+  const event = OperationEvents.findLast(
+    ({ ValidationStatusReason, Timestamp = since }) => ValidationStatusReason && Timestamp >= since,
+  );
+  return (
+    event && {
+      resource: `${event.LogicalResourceId} (${event.ResourceType})`,
+      reason: event.ValidationStatusReason ?? '',
+    }
+  );
+}
+
+/** The first real cause of a deployment that began at `since` and after `eventId`, with advice. */
+export async function explainFailure(
+  deployment: Deployment,
+  eventId: string | undefined,
+  since: Date,
+): Promise<string | undefined> {
+  const cause =
+    (await causeInEvents(deployment, eventId)) ?? (await causeInChangeSet(deployment, since));
   if (!cause) return undefined;
-  const { LogicalResourceId, ResourceType, ResourceStatusReason: reason = '' } = cause;
   return [
-    `The deployment failed at ${LogicalResourceId} (${ResourceType}):\n  ${reason}`,
-    ADVICE.find(([known]) => known.test(reason))?.[1],
-    'CloudFormation rolls the stack back. When it has finished, run the same command again.',
+    `The deployment failed at ${cause.resource}:\n  ${cause.reason}`,
+    ADVICE.find(([known]) => known.test(cause.reason))?.[1],
+    'CloudFormation undoes what it had begun. When it has finished, run the same command again.',
   ]
     .filter(Boolean)
     .join('\n\n');

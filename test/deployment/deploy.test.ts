@@ -68,6 +68,31 @@ describe('deploy', () => {
     expect(stderr).not.toContain('verified');
   });
 
+  test('a name that is taken is explained, though CloudFormation refuses it before any event', async () => {
+    account.status = 'UPDATE_ROLLBACK_COMPLETE';
+    account.answers['cloudformation:DescribeChangeSet'] = () => ({
+      Status: 'FAILED',
+      StatusReason:
+        'The following hook(s)/validation failed: [AWS::EarlyValidation::ResourceExistenceCheck]',
+    });
+    const event = {
+      LogicalResourceId: 'EventBus',
+      ResourceType: 'AWS::Events::EventBus',
+      Timestamp: new Date().toISOString(),
+    };
+    account.answers['cloudformation:DescribeEvents'] = () => ({
+      OperationEvents: [
+        {
+          ...event,
+          ValidationStatusReason: "Resource with identifier 'stowage-prod' already exists.",
+        },
+      ],
+    });
+    expect((await run(['deploy'])).stderr).toMatch(
+      /failed at EventBus[^]*left from an earlier deployment/,
+    );
+  });
+
   test('a rotation that failed and is run again keeps the secret that is in use', async () => {
     await run(['deploy']);
     const inUse = parameter('jwt-secret');
@@ -90,7 +115,9 @@ describe('deploy', () => {
       ),
     });
     expect([account.parameters.size, account.status]).toEqual([0, undefined]);
+    account.concurrency = 10;
     expect((await run(['deploy', '--no-doctor'])).code).toBe(0);
+    expect(JSON.stringify(account.template())).not.toMatch(/"MaximumConcurrency":(?!2\b)/);
   });
 });
 

@@ -202,6 +202,10 @@ test('render is capped where the settings say so, and the queues keep to half of
   expect(caps.reduce((sum, cap) => sum + cap)).toBeLessThanOrEqual(60);
 });
 
+test('Lambda lets an invalidation be queued again as often as it takes', () => {
+  expect(resources.NotifyLambdaFunction.Properties.RecursiveLoop).toBe('Allow');
+});
+
 test('each function has its own role, and the API is throttled', () => {
   expect(new Set(functions.map(({ Role }) => referencesIn(Role)[0][0])).size).toBe(8);
   expect(resources.HttpApiStage.Properties.DefaultRouteSettings).toMatchObject({

@@ -6,14 +6,8 @@ import { checkAccess } from './access.js';
 import { checkCertificate } from './certificate.js';
 import { checkCloudFrontQuotas } from './cloudfront.js';
 import { messageOf, warning, type Finding, type Verdict } from './finding.js';
-import { checkConcurrency, checkMemory, fitted, readConcurrency } from './lambda.js';
+import { checkConcurrency, checkMemory, readConcurrency } from './lambda.js';
 import { checkStack } from './stack-state.js';
-
-export interface Diagnosis {
-  findings: Finding[];
-  /** The given settings, fitted to the account's concurrency. */
-  settings: Settings;
-}
 
 /** Credentials that may deploy need not be allowed to read quotas, so a check that cannot run stops nothing. */
 async function findingOf([check, run]: [string, () => Promise<Verdict>]): Promise<Finding> {
@@ -27,10 +21,10 @@ async function findingOf([check, run]: [string, () => Promise<Verdict>]): Promis
 }
 
 /** Looks for what would make a deployment fail, or run badly. It only reads. */
-export async function doctor(deployment: Deployment, settings: Settings): Promise<Diagnosis> {
+export async function doctor(deployment: Deployment, settings: Settings): Promise<Finding[]> {
   checkStage(deployment);
   const access = await checkAccess(deployment.region, settings);
-  if (access.some(({ status }) => status === 'problem')) return { findings: access, settings };
+  if (access.some(({ status }) => status === 'problem')) return access;
 
   const lambda = new LambdaClient({ region: deployment.region });
   const concurrency = lazy(() => readConcurrency(lambda, deployment));
@@ -45,11 +39,5 @@ export async function doctor(deployment: Deployment, settings: Settings): Promis
     if (domain && certificateArn)
       checks.set('certificate', () => checkCertificate(domain, certificateArn));
   }
-  return {
-    findings: [...access, ...(await Promise.all([...checks].map(findingOf)))],
-    settings: await concurrency().then(
-      (known) => fitted(settings, known),
-      () => settings,
-    ),
-  };
+  return [...access, ...(await Promise.all([...checks].map(findingOf)))];
 }

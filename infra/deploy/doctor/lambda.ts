@@ -1,10 +1,9 @@
 import {
   GetAccountSettingsCommand,
   GetFunctionConcurrencyCommand,
+  LambdaClient,
   paginateListFunctions,
-  type LambdaClient,
 } from '@aws-sdk/client-lambda';
-import { isAwsError } from '../../../lib/platform/aws/environment.js';
 import type { Settings } from '../../../lib/rules/settings/settings.js';
 import { USUAL_CONCURRENCY, workerCaps } from '../../concurrency.js';
 import { readService } from '../../template.js';
@@ -29,22 +28,27 @@ export async function readConcurrency(
 ): Promise<Concurrency> {
   const { AccountLimit } = await lambda.send(new GetAccountSettingsCommand());
   const FunctionName = `${stackName(deployment)}-render`;
+  // The function may not exist yet. Without this figure the stage only counts on a little less.
   const own = await lambda.send(new GetFunctionConcurrencyCommand({ FunctionName })).then(
     (reply) => reply.ReservedConcurrentExecutions ?? 0,
-    (error: unknown) => {
-      if (!isAwsError(error, 'ResourceNotFoundException')) throw error;
-      return 0;
-    },
+    () => 0,
   );
   const quota = AccountLimit?.ConcurrentExecutions ?? USUAL_CONCURRENCY;
   return { quota, available: (AccountLimit?.UnreservedConcurrentExecutions ?? quota) + own };
 }
 
 /** The settings, counting on no more concurrency than the account has. */
-export function fitted(settings: Settings, { available }: Concurrency): Settings {
+function fitted(settings: Settings, { available }: Concurrency): Settings {
   const account = Math.min(settings.concurrency.account ?? available, available);
   return { ...settings, concurrency: { ...settings.concurrency, account } };
 }
+
+/** The settings as they are, where the account's quota cannot be read. The doctor warns of that. */
+export const fittedToAccount = (deployment: Deployment, settings: Settings): Promise<Settings> =>
+  readConcurrency(new LambdaClient({ region: deployment.region }), deployment).then(
+    (concurrency) => fitted(settings, concurrency),
+    () => settings,
+  );
 
 export function checkConcurrency(settings: Settings, concurrency: Concurrency): Verdict {
   const { render } = settings.concurrency;
