@@ -1,6 +1,7 @@
 import { createECDH, createPrivateKey, createPublicKey, verify } from 'node:crypto';
 import { getSignedUrl } from '@aws-sdk/cloudfront-signer';
 import { expect, test } from '@jest/globals';
+import { p256 } from '@noble/curves/p256';
 import fc from 'fast-check';
 import { isValidSignedUrl } from '../../infra/local/cdn/signed-url.js';
 import { newCdnKey } from '../../infra/secrets.js';
@@ -30,6 +31,23 @@ test('signatures match the P-256 and SHA-256 vectors of RFC 6979, A.2.5', () => 
 });
 
 const privateKey = newCdnKey();
+
+test('signatures equal those of @noble/curves, byte for byte', () => {
+  for (const key of [privateKey, newCdnKey()]) {
+    const secret = Buffer.from(createPrivateKey(key).export({ format: 'jwk' }).d, 'base64url');
+    const sign = createSigner(key);
+    fc.assert(
+      fc.property(fc.string({ unit: 'grapheme' }), (message) => {
+        const theirs = p256.sign(new Uint8Array(Buffer.from(message)), new Uint8Array(secret), {
+          prehash: true,
+          lowS: false,
+        });
+        expect(sign(message).toString('hex')).toBe(theirs.toDERHex());
+      }),
+      { seed: 1, numRuns: 250 },
+    );
+  }
+});
 
 test('OpenSSL verifies every signature', () => {
   const [sign, publicKey] = [createSigner(privateKey), createPublicKey(privateKey)];

@@ -81,7 +81,11 @@ export function createSigner(privateKeyPem: string): (message: string) => Buffer
       // BigInt's time depends on its operands, so the secrets are blinded by a factor that cancels out.
       const blind = (toInteger(randomBytes(32)) % (ORDER - 1n)) + 1n;
       const blinded = (blind * hash + ((blind * secret) % ORDER) * r) % ORDER;
-      const s = (inverse((blind * nonce) % ORDER) * blinded) % ORDER;
+      const divisor = (blind * nonce) % ORDER;
+      const reciprocal = inverse(divisor);
+      // A wrong signature beside a right one with the same nonce could give the key away.
+      if ((divisor * reciprocal) % ORDER !== 1n) throw new Error('A signature came out wrong.');
+      const s = (reciprocal * blinded) % ORDER;
       if (r === 0n || s === 0n) continue;
       const body = Buffer.concat([derInteger(r), derInteger(s)]);
       return Buffer.concat([Buffer.of(0x30, body.length), body]);
