@@ -32,6 +32,23 @@ test("the issuer's token opens its subject's space, beside the shared secret", a
   expect((await list(tokenOf(trusted))).body.items).toHaveLength(1);
 });
 
+test.each([
+  [{ scp: ['read'] }, 200, 403],
+  [{ scp: 'openid read' }, 200, 403],
+  [{ scope: 'openid profile', scp: ['read'] }, 200, 403],
+  [{ scope: 'read delete', scp: ['delete'] }, 403, 204],
+  [{ scp: ['User.Read'] }, 200, 204],
+])('with %j a listing is a %i and a purge a %i', async (claims, listing, purge) => {
+  const { id } = await stack.space({ space: 'grace' }).upload('b.txt');
+  const token = await tokenOf(trusted, claims);
+  const headers = { authorization: `Bearer ${token}` };
+  const purged = await request(`${stack.url}/v1/files/${id}?purge=true`, {
+    method: 'DELETE',
+    headers,
+  });
+  expect([(await list(token)).status, purged.status]).toEqual([listing, purge]);
+});
+
 test('another audience, issuer or key, or an expired token, is refused', async () => {
   const tokens = [
     tokenOf(trusted, { aud: 'other' }),

@@ -9,7 +9,7 @@ import * as z from 'zod/mini';
 import { describeIssue } from '../../contract/issue.js';
 import { MINUTE, SECOND } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import { SCOPES, type Caller } from '../../rules/access/caller.js';
+import { SCOPES, type Caller, type Scope } from '../../rules/access/caller.js';
 import { spaceKey } from '../../rules/file/ids.js';
 import { ACCEPT_ENTRY } from '../../rules/media-types/family.js';
 import type { Settings } from '../../rules/settings/settings.js';
@@ -40,12 +40,23 @@ const claimsSchema = z.object({
   exp: z.number(),
   space: z.optional(identifier),
   scope: z.optional(z.string()),
+  /** Where Okta and Entra put the scopes: the first as a list, the second as text. */
+  scp: z.optional(z.union([z.string(), z.array(z.string())])),
   policies: z.optional(z.array(z.string())),
   maxSize: z.optional(z.int().check(z.gte(0))),
   accept: z.optional(z.array(z.string().check(z.regex(ACCEPT_ENTRY))).check(z.maxLength(100))),
 });
 
 const invalid = (why: string): Problem => new Problem('invalid_token', `The token ${why}.`);
+
+/** An issuer may use `scp` for scopes of its own, so it counts only where it names one of ours. */
+function scopesOf({ scope, scp = [] }: z.infer<typeof claimsSchema>): Scope[] {
+  const oursIn = (claim: string | string[]): Scope[] =>
+    SCOPES.filter((name) => [claim].flat().join(' ').split(/\s+/).includes(name));
+  const [inScope, inScp] = [oursIn(scope ?? [...SCOPES]), oursIn(scp)];
+  if (inScp.length === 0) return inScope;
+  return inScope.length === 0 ? inScp : inScope.filter((name) => inScp.includes(name));
+}
 
 function toCaller(payload: JWTPayload): Caller {
   const { data, error } = claimsSchema.safeParse(payload, { reportInput: true });
@@ -58,7 +69,7 @@ function toCaller(payload: JWTPayload): Caller {
     sub: data.sub,
     spaceName,
     space: spaceKey(spaceName),
-    scopes: SCOPES.filter((scope) => data.scope?.split(' ').includes(scope) ?? true),
+    scopes: scopesOf(data),
     policies: data.policies,
     narrowing: { maxSize: data.maxSize, accept: data.accept },
   };
