@@ -35,5 +35,5 @@ export async function arrive(
       ContentLength: size,
     }),
   );
-  return { file, key, event: queueEvent(arrivalOf(key, Date.now())) };
+  return { file, key, event: queueEvent({ ...arrivalOf(key, Date.now()), inTurn: true }) };
 }

@@ -1,5 +1,5 @@
 // One function in a process of its own, as on Lambda, so that its time and memory can be told apart.
-import { readFileSync } from 'node:fs';
+import { peakKiBOf } from './memory.js';
 
 export interface Measured<Result = unknown> {
   /** The first call's time includes importing the bundle. */
@@ -11,11 +11,9 @@ export interface Measured<Result = unknown> {
 type Handler = (event: unknown, context: object) => Promise<unknown>;
 let handler: Handler | undefined;
 
-/** On Linux `maxRSS` starts at the parent's size, and the kernel's own high-water mark does not. */
+/** On Linux `maxRSS` starts at the parent's size, and the kernel's own high-water mark does not. It counts the inspector process too. */
 const peakKiB = (): number =>
-  process.platform === 'linux'
-    ? Number(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))?.[1])
-    : process.resourceUsage().maxRSS;
+  process.platform === 'linux' ? peakKiBOf(process.pid) : process.resourceUsage().maxRSS;
 
 async function invoke(event: unknown): Promise<void> {
   const start = performance.now();

@@ -15,6 +15,7 @@ import { httpEvent } from '../infra/local/gateway.js';
 import { readLayout, type Layout } from '../infra/local/layout.js';
 import { inPackage } from '../infra/root.js';
 import { readService } from '../infra/template.js';
+import { createInspector } from '../lib/content/inspector/inspector.js';
 import type { Needs } from '../lib/features/services/services.js';
 import { createTable } from '../lib/platform/catalog/table.js';
 import { bucketsOn } from '../lib/platform/storage/storage.js';
@@ -24,7 +25,8 @@ import { parseSettings } from '../lib/rules/settings/schema.js';
 import type { Measured } from './host.js';
 
 export interface Process {
-  invoke<Result>(event: unknown): Promise<Measured<Result>>;
+  /** It throws at a status from `failsFrom` up, which is 400 unless a refusal is expected. */
+  invoke<Result>(event: unknown, failsFrom?: number): Promise<Measured<Result>>;
   stop(): Promise<void>;
 }
 
@@ -32,7 +34,7 @@ export interface Bench extends ReturnType<typeof localClients> {
   layout: Layout;
   env: NodeJS.ProcessEnv;
   /** Its incoming bucket raises no events, so the stack's own `validate` keeps out of a measurement. */
-  services: Needs<'storage'>;
+  services: Needs<'storage' | 'inspector'>;
   caller(space: string): Caller;
   connect(space: string): Stowage;
   /** A request of API Gateway's, with a token for the space. */
@@ -95,6 +97,7 @@ export async function startBench(
       settings: parseSettings(settings),
       table: createTable(layout.names.table, clients.dynamodb),
       storage,
+      inspector: createInspector(inPackage('dist/functions/validate-inspector.mjs')),
       now: Date.now,
       grace: 3_600_000,
     },
@@ -142,14 +145,14 @@ export async function startBench(
         ((await Promise.race([once(child, 'message'), crashed])) as unknown[])[0];
       await reply();
       return {
-        async invoke<Result>(event: unknown) {
+        async invoke<Result>(event: unknown, failsFrom = 400) {
           child.send(event as object);
           const measured = (await reply()) as Measured<Result>;
           const { statusCode = 200, batchItemFailures = [] } = (measured.result ?? {}) as {
             statusCode?: number;
             batchItemFailures?: [];
           };
-          if (statusCode >= 400 || batchItemFailures.length > 0)
+          if (statusCode >= failsFrom || batchItemFailures.length > 0)
             throw new Error(`${name} failed: ${JSON.stringify(measured.result)}`);
           return measured;
         },

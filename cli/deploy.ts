@@ -33,22 +33,22 @@ const describe = (findings: Finding[]): string =>
     })
     .join('\n');
 
-/** The settings to deploy with, if the doctor finds nothing in the way. */
-async function clearedSettings(flags: Flags): Promise<Settings> {
-  if (!flags.doctor) return readSettings();
+async function findingsFor(flags: Flags, settings: Settings): Promise<Finding[]> {
   const { doctor } = await import('../infra/deploy/doctor/doctor.js');
-  const { findings, settings } = await doctor(flags, await readSettings());
+  return doctor(flags, settings);
+}
+
+async function requireReadyAccount(flags: Flags, settings: Settings): Promise<void> {
+  const findings = await findingsFor(flags, settings);
   warn(describe(findings));
   if (hasProblem(findings)) throw new Failure('\nNothing was deployed or changed.');
-  return settings;
 }
 
 export function deployCommands(program: Command): void {
   withStage(withJson(program.command('doctor')), 'dev')
     .description('check that your AWS account is ready for a deployment, changing nothing')
     .action(async (flags: Flags) => {
-      const { doctor } = await import('../infra/deploy/doctor/doctor.js');
-      const { findings } = await doctor(flags, await readSettings());
+      const findings = await findingsFor(flags, await readSettings());
       report(flags.json, { findings }, describe(findings));
       if (hasProblem(findings)) process.exitCode = EXIT.failed;
     });
@@ -77,8 +77,10 @@ export function deployCommands(program: Command): void {
     )
     .option('--no-doctor', 'do not check the account first')
     .action(async (flags: Flags) => {
+      const settings = await readSettings();
+      if (flags.doctor) await requireReadyAccount(flags, settings);
       const { deploy } = await import('../infra/deploy/deploy.js');
-      const { outputs, rotated } = await deploy(flags, await clearedSettings(flags), flags.rotate);
+      const { outputs, rotated } = await deploy(flags, settings, flags.rotate);
       const { HttpApiUrl, CdnHost, CloudFrontHost } = outputs;
       const lines = [
         `API      ${HttpApiUrl}`,

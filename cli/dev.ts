@@ -46,8 +46,6 @@ export function devCommand(program: Command): void {
         expiresIn: TOKEN_SECONDS,
       });
       exitWhenTold();
-      // libvips has to stay loaded when a thread that used it ends.
-      await import('sharp');
       await startStack(layout, settings);
       report(json, { url: layout.urls.api, token, data: layout.data }, welcome(layout, token));
     });

@@ -6,6 +6,7 @@ import { deployCommands } from './deploy.js';
 import { devCommand } from './dev.js';
 import { downloadCommands } from './download.js';
 import { fileCommands } from './files.js';
+import { restoreTableCommand } from './restore-table.js';
 import { smokeCommand } from './smoke/command.js';
 import { EXIT, exitCodeOf, warn } from './terminal.js';
 import { tokenCommand } from './token.js';
@@ -35,6 +36,7 @@ for (const add of [
   deployCommands,
   smokeCommand,
   checkCommand,
+  restoreTableCommand,
 ])
   add(program);
 

@@ -1,3 +1,4 @@
+import { createInterface } from 'node:readline/promises';
 import { InvalidArgumentError } from 'commander';
 import { StowageError } from '../client/index.js';
 
@@ -77,3 +78,15 @@ export const commaList = (text: string, earlier: string[] = []): string[] => [
   ...earlier,
   ...text.split(/\s*,\s*/).filter(Boolean),
 ];
+
+/** Asks on the terminal. Without one, nobody can agree, so the answer is no unless `--yes` was given. */
+export async function confirm(question: string, yes: boolean | undefined): Promise<boolean> {
+  if (yes) return true;
+  if (!process.stdin.isTTY) {
+    warn(`${question} There is no terminal to ask, so pass --yes to agree.`);
+    return false;
+  }
+  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await terminal.question(`${question} [y/N] `).finally(() => terminal.close());
+  return /^y(es)?$/i.test(answer.trim());
+}

@@ -1,7 +1,8 @@
+import { fileURLToPath } from 'node:url';
+import { createInspector } from '../lib/content/inspector/inspector.js';
 import type { Arrival } from '../lib/features/services/messages.js';
 import { coreServices } from '../lib/features/services/services.js';
-import { uploadsIn } from '../lib/features/uploads/arrival.js';
-import { validate } from '../lib/features/uploads/validate.js';
+import { receive } from '../lib/features/uploads/receive.js';
 import { consumer } from '../lib/platform/aws/consumer.js';
 import { createQueue } from '../lib/platform/aws/queue.js';
 import { createStorage } from '../lib/platform/storage/storage.js';
@@ -10,12 +11,11 @@ const services = {
   ...coreServices(),
   storage: createStorage(),
   notices: createQueue('STOWAGE_NOTICES_QUEUE'),
+  arrivals: createQueue<Arrival>('STOWAGE_ARRIVALS_QUEUE'),
+  inspector: createInspector(fileURLToPath(new URL('validate-inspector.mjs', import.meta.url))),
 };
-const arrivals = createQueue('STOWAGE_ARRIVALS_QUEUE');
 
 export const handler = consumer<Arrival>(
-  () => arrivals,
-  async (arrival) => {
-    for (const upload of uploadsIn(arrival)) await validate(services, upload);
-  },
+  () => services.arrivals,
+  (arrival) => receive(services, arrival),
 );

@@ -20,6 +20,9 @@ export const inPackage = (...steps: string[]): string => join(root, ...steps);
  */
 export const chunkFolder = (name: string): string => `${name}-chunks`;
 
+/** The bundle that a function starts its inspector process from, if it has one. */
+export const inspectorName = (name: string): string => `${name}-inspector`;
+
 export const packageVersion = (): string =>
   (JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string }).version;
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { DynamoDBClient, ListTablesCommand } from '@aws-sdk/client-dynamodb';
 import { S3Client } from '@aws-sdk/client-s3';
 import type { Checking } from '../lib/features/upkeep/check.js';
-import { createTable } from '../lib/platform/catalog/table.js';
+import { createTable, type Table } from '../lib/platform/catalog/table.js';
 import { bucketsOn, s3Options } from '../lib/platform/storage/storage.js';
 import type { Settings } from '../lib/rules/settings/settings.js';
 import type { Deployment } from './deploy/package.js';
@@ -12,8 +12,23 @@ import { settingsPath } from './local/environment.js';
 import { readLayout } from './local/layout.js';
 import { SetupError } from './root.js';
 
+export interface Stores extends Checking {
+  tableName: string;
+  /** Another table in the same place, such as a restored backup. */
+  otherTable(name: string): Table;
+}
+
+const tablesOn = (
+  dynamodb: DynamoDBClient,
+  tableName: string,
+): Pick<Stores, 'table' | 'tableName' | 'otherTable'> => ({
+  tableName,
+  table: createTable(tableName, dynamodb),
+  otherTable: (name) => createTable(name, dynamodb),
+});
+
 /** An operator's direct access to the table and the buckets of a deployed stage, or of the local stack. */
-export async function openStores(deployment?: Deployment): Promise<Checking> {
+export async function openStores(deployment?: Deployment): Promise<Stores> {
   if (deployment) {
     const { region } = deployment;
     const {
@@ -23,8 +38,9 @@ export async function openStores(deployment?: Deployment): Promise<Checking> {
       CdnHost,
     } = await stackOutputs(deployment);
     const s3 = new S3Client({ ...s3Options, region });
+    const dynamodb = new DynamoDBClient({ region });
     return {
-      table: createTable(TableName, new DynamoDBClient({ region })),
+      ...tablesOn(dynamodb, TableName),
       storage: bucketsOn({ incoming: IncomingBucketName, files: FilesBucketName }, s3),
       settings: { cdn: CdnHost ? {} : false },
       now: Date.now,
@@ -38,5 +54,5 @@ export async function openStores(deployment?: Deployment): Promise<Checking> {
     );
   });
   const settings = JSON.parse(readFileSync(settingsPath(layout), 'utf8')) as Settings;
-  return { table: createTable(layout.names.table, dynamodb), storage, settings, now: Date.now };
+  return { ...tablesOn(dynamodb, layout.names.table), storage, settings, now: Date.now };
 }

@@ -75,6 +75,26 @@ Resources:
       Statistic: Sum
       Threshold: 2
 
+  UnrecordedAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties: &daily
+      <<: *alarm
+      AlarmDescription: The bucket has files that the table does not know. Run `stowage check`.
+      Namespace: Stowage
+      MetricName: Unrecorded
+      Dimensions: *stage
+      Statistic: Sum
+      # The sweeper meets them once in each pass, and the alarm is to stay on in between.
+      Period: 86400
+      Threshold: 0
+
+  StuckAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *daily
+      AlarmDescription: An upload could not be validated, and is no longer tried. See the logs of `sweep`.
+      MetricName: Stuck
+
   ArrivalsDeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties: &dead-letters

@@ -61,6 +61,13 @@ Resources:
               - Effect: Allow
                 Action: [s3:GetObject, s3:DeleteObjectVersion]
                 Resource: &private-objects { Fn::Sub: '${FilesBucket.Arn}/private/*' }
+              # Abandoning an upload is a purge, which erases its public copy and the exports that may hold it.
+              - &erase-derived
+                Effect: Allow
+                Action: s3:DeleteObjectVersion
+                Resource:
+                  - &export-objects { Fn::Sub: '${FilesBucket.Arn}/exports/*' }
+                  - &public-objects { Fn::Sub: '${FilesBucket.Arn}/public/*' }
               - &send-notices {
                   Effect: Allow,
                   Action: sqs:SendMessage,
@@ -93,14 +100,10 @@ Resources:
               - &read-and-erase
                 Effect: Allow
                 Action: [s3:GetObject, s3:DeleteObjectVersion]
-                Resource:
-                  [*private-objects, &public-objects { Fn::Sub: '${FilesBucket.Arn}/public/*' }]
+                Resource: [*private-objects, *public-objects]
               - &publish { Effect: Allow, Action: s3:PutObject, Resource: *public-objects }
-              - {
-                  Effect: Allow,
-                  Action: s3:GetObject,
-                  Resource: &export-objects { Fn::Sub: '${FilesBucket.Arn}/exports/*' },
-                }
+              - { Effect: Allow, Action: s3:GetObject, Resource: *export-objects }
+              - *erase-derived
               - *send-notices
               - {
                   Effect: Allow,
@@ -141,7 +144,7 @@ Resources:
               - { <<: *api-secrets, Resource: [*link-secret, *cdn-and-keys] }
               - { Effect: Allow, Action: dynamodb:GetItem, Resource: *table }
               - Effect: Allow
-                Action: dynamodb:PutItem
+                Action: [dynamodb:PutItem, dynamodb:DeleteItem]
                 Resource: *table
                 # Its leases on renditions, and nothing else.
                 Condition:
@@ -197,6 +200,7 @@ Resources:
                     sqs:GetQueueAttributes,
                   ]
                 Resource: &arrivals { Fn::GetAtt: [ArrivalsQueue, Arn] }
+              - { Effect: Allow, Action: sqs:SendMessage, Resource: *arrivals }
               - *send-notices
 
   ExportRole:

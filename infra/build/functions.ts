@@ -1,5 +1,5 @@
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-import { chunkFolder, inPackage } from '../root.js';
+import { chunkFolder, inPackage, inspectorName } from '../root.js';
 
 /** On Node, pdfkit's Unicode tables are read from a file that a bundle lacks. For browsers they are inlined. */
 const inlineUnicodeTables: Plugin = {
@@ -10,6 +10,8 @@ const inlineUnicodeTables: Plugin = {
     }));
   },
 };
+
+const INSPECTING = ['validate', 'render'];
 
 /** How a function is bundled. The benchmarks bundle their baselines the same way. */
 export const functionBuild = (entry: string, outdir: string, name: string): BuildOptions => ({
@@ -43,5 +45,13 @@ export const functionBuild = (entry: string, outdir: string, name: string): Buil
 });
 
 export async function buildFunction(name: string): Promise<void> {
-  await build(functionBuild(inPackage(`functions/${name}.ts`), inPackage('dist/functions'), name));
+  const handler = inPackage(`functions/${name}.ts`);
+  // Built together, so that a function and its inspector process share their chunks.
+  const inspector = INSPECTING.includes(name) && {
+    [inspectorName(name)]: inPackage('lib/content/inspector/main.ts'),
+  };
+  await build({
+    ...functionBuild(handler, inPackage('dist/functions'), name),
+    entryPoints: { [name]: handler, ...inspector },
+  });
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import type { Settings } from '../../lib/rules/settings/settings.js';
-import { chunkFolder, inPackage } from '../root.js';
+import { chunkFolder, inPackage, inspectorName } from '../root.js';
 import { readService } from '../template.js';
 import { sharpForLambda } from './sharp.js';
 
@@ -28,7 +28,12 @@ export const settingsFile = (name: string, settings: Settings): Buffer =>
 export async function writeArtifacts(folder: string, settings: Settings): Promise<void> {
   const { functions, provider } = readService();
   const write = async (name: string): Promise<void> => {
-    const own = [`${name}.mjs`, chunkFolder(name), ...(ASSETS[name] ?? [])]
+    const own = [
+      `${name}.mjs`,
+      `${inspectorName(name)}.mjs`,
+      chunkFolder(name),
+      ...(ASSETS[name] ?? []),
+    ]
       .filter((entry) => existsSync(inPackage('dist/functions', entry)))
       .flatMap((entry) => [...filesIn(inPackage('dist/functions', entry), `functions/${entry}`)]);
     const decodes = own.some(

@@ -96,7 +96,13 @@ export async function startStack(layout: Layout, given: Settings): Promise<void>
   );
   function onArrival(key: string): void {
     const arrival = arrivalOf(encodeURIComponent(key).replaceAll('%2F', '/'), Date.now());
-    const call = { QueueUrl: 'ArrivalsQueue', MessageBody: JSON.stringify(arrival) };
+    // S3's events have no group. Giving them all the same one keeps a burst of them from taking every
+    // validator at once, which here would share a few cores.
+    const call = {
+      QueueUrl: 'ArrivalsQueue',
+      MessageBody: JSON.stringify(arrival),
+      MessageGroupId: 's3',
+    };
     // The sweeper finds an upload whose event is lost.
     queues.answer('SendMessage', call).catch(() => undefined);
   }

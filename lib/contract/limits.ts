@@ -27,6 +27,11 @@ export const limits = {
   filterLevels: 16,
   searchLength: 512,
   sortFields: 5,
+  sortLength: 4096,
+  /** The values in a JSON body, those inside metadata aside. */
+  bodyValues: 20_000,
+  /** All the text fields of an inline form together. */
+  formFieldBytes: 64 * KiB,
   pageSize: 200,
   /** How far `page` reaches, and how many rows are ever sorted in memory. */
   rows: 10_000,
@@ -40,4 +45,13 @@ export const limits = {
   pdfRows: 10_000,
   zipFiles: 10_000,
   zipBytes: 10 * GiB,
+  /** As JSON. A DynamoDB item holds 400 KB. */
+  exportRequestBytes: 380 * KiB,
+  /** These three are of one space. An export is kept for a day. */
+  exportsAtOnce: 10,
+  exportsKept: 500,
+  exportBytesKept: 50 * GiB,
+  /** Of one file, beside its named variants. Beyond either, the oldest make room. */
+  renditionsKept: 100,
+  renditionBytesKept: 64 * MiB,
 } as const;

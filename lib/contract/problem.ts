@@ -28,6 +28,7 @@ const STATUS = {
   size_mismatch: 422,
   corrupt_image: 422,
   image_dimensions: 422,
+  unreadable: 422,
   invalid_name: 422,
   invalid_meta: 422,
   invalid_data: 422,
@@ -55,7 +56,8 @@ export class Problem extends Error {
     detail: string,
     readonly extras: ProblemExtras = {},
   ) {
-    super(detail);
+    // A detail may quote a user's text, and half of a surrogate pair is not valid in JSON for many readers.
+    super(detail.toWellFormed());
     this.status = STATUS[code];
   }
 

@@ -1,7 +1,7 @@
 import { expect, test } from '@jest/globals';
 import pMap from 'p-map';
 import { editFile } from '../../lib/features/changes/edit.js';
-import { followUp } from '../../lib/features/changes/follow-up.js';
+import { catchUp } from '../../lib/features/changes/follow-up.js';
 import { purgeFile, trashFile } from '../../lib/features/changes/removal.js';
 import { getExport, startExport } from '../../lib/features/exports/jobs.js';
 import { runExport } from '../../lib/features/exports/run.js';
@@ -54,7 +54,7 @@ test('a late follow-up of making a file public does not undo making it private',
   const setTo = (visibility) => editFile(world.as.files, target, () => ({ visibility }));
   const stale = await setTo('public');
   await setTo('private');
-  await followUp(world.as.files, stale);
+  await catchUp(world.as.files, stale);
   expect(await keys()).toEqual([expect.stringMatching(/^private/)]);
 });
 
@@ -84,7 +84,7 @@ test('the sweeper drops the parts of an abandoned upload, and empties the trash 
 
 test('the sweeper removes old orphans, and neither young ones, foreign keys nor what a record points to', async () => {
   const file = await recordOf(await world.store(world.caller(), BYTES));
-  const orphans = [originalKey(file, 'loser'), originalKey({ ...file, id: newId(0) }, 'gone')];
+  const orphans = [originalKey(file, 'loser'), originalKey(file, 'loser.800')];
   for (const key of [...orphans, 'backups/mine'])
     await put(world.services.storage.files, key, BYTES);
   await world.sweep();
@@ -171,7 +171,10 @@ test('check finds each kind of damage, and repairs all but lost bytes', async ()
 
 test('check and the sweeper read a bucket of several pages to its end', async () => {
   const { storage } = world.services;
-  const owner = { space: world.caller().space, id: newId(Date.now()) };
+  const owner = await recordOf(await world.store(world.caller(), BYTES));
+  await erase(storage.files, originalKey(owner, owner.objectName));
+  await world.services.table.write({ put: toItem({ ...owner, objectName: 'z' }) });
+  await put(storage.files, originalKey(owner, 'z'), BYTES);
   // On disk, `a.1` sorts before `a`. The odd one in front puts such a pair across the end of a page.
   const leaves = ['0', ...Array.from({ length: 510 }, (_, n) => [`a${n}`, `a${n}.1`]).flat()];
   const strays = leaves.map((leaf) => originalKey(owner, leaf));
@@ -180,8 +183,8 @@ test('check and the sweeper read a bucket of several pages to its end', async ()
   expect((await findings()).map(({ detail }) => detail.split(' ')[4])).toEqual(strays.sort());
 
   await world.sweep();
-  expect(await keys()).toEqual(strays.slice(1000));
+  expect(await keys()).toEqual([...strays.slice(1000), originalKey(owner, 'z')]);
   world.skip(HOUR);
   await world.sweep();
-  expect(await keys()).toEqual([]);
+  expect(await keys()).toEqual([originalKey(owner, 'z')]);
 });

@@ -44,7 +44,7 @@ function recordCalls(client, name) {
  * stack's functions never see. Its queues are lists, its clock can jump, and any call can be failed.
  * `as.validate` are the services of that function, and `services` the test's own.
  */
-export async function createWorld(stack) {
+export async function createWorld(stack, inspector) {
   const name = `faults-${randomUUID().slice(0, 8)}`;
   const clients = [];
   function connect() {
@@ -81,6 +81,7 @@ export async function createWorld(stack) {
     storage,
     now: () => Date.now() + ahead,
     grace: 60_000,
+    inspector,
     fonts: inPackage('dist/functions/fonts'),
   };
 

@@ -106,6 +106,12 @@ export function useStack(settings = {}, env = {}) {
         child.on('close', () => reject(new Error(`The stack did not start:\n${stack.output}`)));
       });
     },
+    /** As a deployment of other settings would. */
+    async restartWith(changed) {
+      await stack.stop();
+      writeFileSync(stack.env.STOWAGE_CONFIG, JSON.stringify(changed));
+      await stack.start();
+    },
     async stop(signal = 'SIGKILL') {
       if (child.exitCode === null && child.signalCode === null && child.kill(signal))
         await once(child, 'close');

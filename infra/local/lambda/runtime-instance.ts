@@ -32,6 +32,7 @@ const confinement = ({ client, root, scratch }: Task): string[] => [
   ...[root, scratch, dirname(client), ...SYSTEM_PATHS].map((path) => `--allow-fs-read=${path}`),
   `--allow-fs-write=${scratch}`,
   '--allow-addons',
+  '--allow-child-process',
   '--disable-warning=SecurityWarning',
 ];
 

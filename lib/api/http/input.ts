@@ -1,9 +1,29 @@
 import { isUtf8 } from 'node:buffer';
 import * as z from 'zod/mini';
 import { describeIssue } from '../../contract/issue.js';
-import { Problem } from '../../contract/problem.js';
+import { limits } from '../../contract/limits.js';
+import { count, Problem } from '../../contract/problem.js';
+
+/** The schemas describe every fault that they find, so millions of wrong values would take gigabytes. */
+function checkValueCount(input: unknown): void {
+  const values = [input];
+  for (const value of values) {
+    if (typeof value !== 'object' || value === null) continue;
+    // Metadata has a limit of its own, and no schema looks inside it.
+    const inner: unknown[] = Array.isArray(value)
+      ? value
+      : Object.values({ ...value, meta: undefined });
+    if (values.length + inner.length > limits.bodyValues)
+      throw new Problem(
+        'limit_exceeded',
+        `A request holds at most ${count(limits.bodyValues)} values, beside metadata.`,
+      );
+    values.push(...inner);
+  }
+}
 
 export function parseInput<T>(schema: z.ZodMiniType<T>, input: unknown): T {
+  checkValueCount(input);
   const result = schema.safeParse(input, { reportInput: true });
   if (result.success) return result.data;
   const [{ path, reason } = { path: '', reason: 'is not valid' }] = result.error.issues

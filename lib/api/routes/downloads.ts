@@ -10,6 +10,7 @@ import {
   quality,
   renditionSchema,
   side,
+  type RenditionRequest,
 } from '../../contract/link.js';
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { downloadLink, signedLink } from '../../features/delivery/present.js';
@@ -20,7 +21,7 @@ import { findExposed, findRecord, getFile } from '../../platform/catalog/files.j
 import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';
 import { read } from '../../platform/storage/bucket.js';
 import { originalKey } from '../../platform/storage/keys.js';
-import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { mayRead, requireScope, type Caller } from '../../rules/access/caller.js';
 import { iso, isPublic, type FileRecord, type StoredFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { cleanName } from '../../rules/policy/names.js';
@@ -46,7 +47,7 @@ function servable(file: FileRecord): StoredFile {
   throw wrongState(file, 'it cannot be downloaded');
 }
 
-/** Anyone may ask for a named variant. Any other size takes a token. */
+/** Anyone may ask for a named variant. Any other size takes a token that may read the file's space. */
 function renditionFor(
   { settings }: Needs,
   file: StoredFile,
@@ -62,18 +63,17 @@ function renditionFor(
     throw new Problem('invalid_request', detail, { param: 'variant' });
   }
   const rendition = resolveRendition(file, request, headers.accept);
-  if (
-    caller ||
-    [...variants.values()].some((named) =>
-      isDeepStrictEqual(resolveRendition(file, named, headers.accept), rendition),
-    )
-  ) {
-    return rendition;
-  }
-  throw new Problem(
-    'invalid_token',
-    `Without a token only these variants are rendered: ${[...variants.keys()].join(', ')}.`,
-  );
+  const isNamed = (named: RenditionRequest): boolean =>
+    isDeepStrictEqual(resolveRendition(file, named, headers.accept), rendition);
+  const mayChoose = caller?.space === file.space && mayRead(caller, file);
+  if (mayChoose || [...variants.values()].some(isNamed)) return rendition;
+  const names = [...variants.keys()].join(', ');
+  throw caller
+    ? new Problem(
+        'insufficient_scope',
+        `Without the scope "read" in its space, only these variants are rendered: ${names}.`,
+      )
+    : new Problem('invalid_token', `Without a token only these variants are rendered: ${names}.`);
 }
 
 async function redirectTo(
@@ -102,13 +102,17 @@ const content = route({
   status: 302,
   async handle(request, services: Needs<'links'>) {
     const { caller, params } = request;
-    const file = await (caller
-      ? findRecord(services.table, caller.space, params.id)
-      : findExposed(services.table, params.id));
-    if (!caller && file?.visibility !== 'public') throw missingToken();
-    if (!file || file.view === 'purged') throw fileNotFound(params.id);
-    if (caller && !isPublic(file)) requireScope(caller, 'read');
-    return redirectTo(services, servable(file), request);
+    const own = caller && (await findRecord(services.table, caller.space, params.id));
+    if (caller && own && own.view !== 'purged') {
+      if (!isPublic(own)) requireScope(caller, 'read');
+      return redirectTo(services, servable(own), request);
+    }
+    // To a token of another space, a public file is what it is to everyone.
+    const exposed = await findExposed(services.table, params.id);
+    if (!caller && exposed?.visibility !== 'public') throw missingToken();
+    if (!exposed || exposed.view === 'purged' || (caller && !isPublic(exposed)))
+      throw fileNotFound(params.id);
+    return redirectTo(services, servable(exposed), request);
   },
 });
 

@@ -71,7 +71,11 @@ const patchFile = route({
   body: patchSchema,
   response: fileSchema,
   handle: async (request, services: Editing) =>
-    withEtag(services, request, await editFile(services, changeOf(request), () => request.body)),
+    withEtag(
+      services,
+      request,
+      await editFile(services, { ...changeOf(request), needsRead: true }, () => request.body),
+    ),
 });
 
 const deleteFile = route({

@@ -1,6 +1,6 @@
 import { isObject } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
-import { count, Problem, quote } from '../../contract/problem.js';
+import { checkBatchSize, count, Problem, quote } from '../../contract/problem.js';
 import { inlineRequestSchema } from '../../contract/upload.js';
 import type { InlineUpload } from '../../features/uploads/inline.js';
 import { parseInput, parseJson } from '../http/input.js';
@@ -48,6 +48,13 @@ interface Form {
   files: { name: string; type: string; bytes: Buffer }[];
 }
 
+/** Twice the files of a call, since a browser also sends the inputs that were left empty. */
+const MOST_FILE_INPUTS = 2 * limits.filesPerCall;
+const MOST_FIELDS = 1000;
+
+const tooMuch = (most: string): Problem =>
+  new Problem('limit_exceeded', `A form takes at most ${most}.`);
+
 async function readForm(body: Buffer, contentType: string): Promise<Form> {
   const { default: busboy } = await import('busboy');
   const form: Form = { fields: [], files: [] };
@@ -56,7 +63,14 @@ async function readForm(body: Buffer, contentType: string): Promise<Form> {
       headers: { 'content-type': contentType },
       defParamCharset: 'utf8',
       preservePath: true,
+      limits: {
+        files: MOST_FILE_INPUTS,
+        fields: MOST_FIELDS,
+        fieldSize: limits.formFieldBytes + 1,
+      },
     })
+      .on('filesLimit', () => reject(tooMuch(`${limits.filesPerCall} files`)))
+      .on('fieldsLimit', () => reject(tooMuch(`${count(MOST_FIELDS)} fields`)))
       .on('field', (name, value) => form.fields.push([name, value]))
       .on('file', (_, stream, { filename = '', mimeType }) => {
         const chunks: Buffer[] = [];
@@ -75,6 +89,7 @@ async function readForm(body: Buffer, contentType: string): Promise<Form> {
       .on('close', () => resolve(form))
       .end(body);
   }).catch((error: Error) => {
+    if (error instanceof Problem) throw error;
     throw new Problem(
       'invalid_request',
       `The body is not valid multipart/form-data: ${error.message}.`,
@@ -85,6 +100,13 @@ async function readForm(body: Buffer, contentType: string): Promise<Form> {
 /** A form's fields describe all of its files. */
 async function fromForm(body: Buffer, contentType: string): Promise<InlineUpload> {
   const form = await readForm(body, contentType);
+  // Each field is repeated for each file, so both are bounded before that.
+  checkBatchSize(form.files.length, 'files');
+  const fieldBytes = form.fields.reduce(
+    (sum, [name, value]) => sum + Buffer.byteLength(name + value),
+    0,
+  );
+  if (fieldBytes > limits.formFieldBytes) throw tooMuch('64 KiB of fields beside its files');
   const given = form.fields.filter(([, value]) => value !== '');
   const json = (param: string, text: string): unknown => parseJson(Buffer.from(text), param);
   const tags = given

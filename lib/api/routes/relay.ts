@@ -12,7 +12,7 @@ import { problemResponse, type HttpEvent, type HttpResult } from '../http/middle
 import { redirect, route } from '../http/route.js';
 import { text } from './parameters.js';
 
-type Rendering = Needs<'storage' | 'secrets' | 'links'>;
+type Rendering = Needs<'storage' | 'secrets' | 'links' | 'inspector'>;
 
 const relay = route({
   method: 'GET',
@@ -22,8 +22,7 @@ const relay = route({
   query: z.object({ expires: numeric(z.int()), disposition: text, signature: text }),
   status: 302,
   async handle({ params, query, method }, services: Rendering) {
-    if (services.settings.cdn)
-      throw new Problem('not_found', 'This stack serves its links from the CDN.');
+    // These links are handed out only without a CDN. They keep working once it has been switched on.
     if (parseKey(params.path)?.area !== 'public') await checkRelay(services, params.path, query);
     const request = { disposition: query.disposition, head: method === 'HEAD', relayed: true };
     return redirect((await resolveKey(services, params.path, request)).location);

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { fileSchema } from '../../contract/file.js';
+import { limits } from '../../contract/limits.js';
 import { policiesSchema } from '../../contract/policy.js';
 import { checkBatchSize, fileNotFound, Problem } from '../../contract/problem.js';
 import {
@@ -17,7 +18,7 @@ import { purgeFile } from '../../features/changes/removal.js';
 import { present } from '../../features/delivery/present.js';
 import type { Needs } from '../../features/services/services.js';
 import { targetFor } from '../../features/upload-modes/modes.js';
-import { completeParts, signParts, storedParts } from '../../features/upload-modes/multipart.js';
+import { completeParts, signParts, storedParts } from '../../features/upload-modes/parts.js';
 import { awaitSettled, uploadInline } from '../../features/uploads/inline.js';
 import { startUploads, type Idempotency } from '../../features/uploads/start.js';
 import { getFile } from '../../platform/catalog/files.js';
@@ -25,11 +26,15 @@ import { mayRead, type Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { grantedPolicies } from '../../rules/policy/grant.js';
+import { numeric } from '../http/input.js';
 import { route, type Request } from '../http/route.js';
 import { readInlineUpload } from './inline-body.js';
 import { wait } from './parameters.js';
 
 type Uploading = Needs<'storage' | 'links'>;
+
+/** The size of an upload that was started without one. */
+const streamSize = z.int().check(z.gte(0), z.lte(limits.fileBytes));
 
 function idempotency({ headers }: Request, content: () => string): Idempotency | undefined {
   const key = headers['idempotency-key'];
@@ -120,10 +125,11 @@ const createPartUrls = route({
   scope: 'write',
   body: z.strictObject({
     partNumbers: z.array(z.int().check(z.gte(1))).check(z.minLength(1), z.maxLength(1000)),
+    size: z.optional(streamSize),
   }),
   response: signedPartsSchema,
   handle: async ({ caller, params, body }, services: Uploading) =>
-    signParts(services, await ownUpload(services, caller, params.id), body.partNumbers),
+    signParts(services, await ownUpload(services, caller, params.id), body.partNumbers, body.size),
 });
 
 const listStoredParts = route({
@@ -143,11 +149,13 @@ const completeUpload = route({
   path: '/v1/uploads/{id}/complete',
   summary: 'Join the parts of an upload',
   scope: 'write',
+  query: z.strictObject({ size: numeric(streamSize) }),
   status: 202,
   response: fileSchema,
-  async handle({ caller, params }, services: Uploading) {
+  async handle({ caller, params, query }, services: Uploading) {
     const file = await visibleUpload(services, caller, params.id);
-    if (file.view === 'pending') await completeParts(services, file);
+    if (file.view === 'pending')
+      await completeParts(services, file, file.owner === caller.sub ? query.size : undefined);
     return present(services, caller, file);
   },
 });
@@ -188,8 +196,7 @@ const createInline = route({
       JSON.stringify([
         upload.policy,
         upload.files.map(({ declared, bytes }) => [
-          declared.name,
-          declared.folder,
+          declared,
           bytes instanceof Problem || bytes.toString('base64'),
         ]),
       ]);

@@ -1,4 +1,3 @@
-import { KiB } from '../../contract/limits.js';
 import {
   claimedType,
   extensionOf,
@@ -11,7 +10,7 @@ import type { Source } from '../kind/source.js';
 import { unicodeCharset } from './charset.js';
 import { guessCodePage } from './codepage.js';
 import { COMPOUND } from './compound.js';
-import type { Scanned } from './scan.js';
+import { TEXT_SAMPLE_BYTES, type Scanned } from './scan.js';
 import { isDetectable, signatureType } from './signature.js';
 import { isTextual, textType } from './text.js';
 
@@ -19,9 +18,8 @@ export interface Identity extends Content {
   charset?: string;
 }
 
-type Sample = Pick<Scanned, 'head' | 'notUtf8'>;
+export type Sample = Pick<Scanned, 'head' | 'notUtf8'>;
 
-export const TEXT_SAMPLE_BYTES = 64 * KiB;
 const PDF = 'application/pdf';
 
 /** Formats that have a signature and may be text throughout. */
@@ -43,15 +41,6 @@ const GENERIC = [
   'application/gzip',
   'application/xml',
 ];
-
-const EXECUTABLES = [
-  'application/x-msdownload',
-  'application/x-elf',
-  'application/x-mach-binary',
-  'application/x-msi',
-  'application/x-sh',
-];
-export const isExecutable = (type: string): boolean => EXECUTABLES.includes(type);
 
 /** Control characters, other than white space, escape and the end-of-file mark of DOS. */
 const strayCount = (text: string): number =>

@@ -11,6 +11,8 @@ export interface Scanned {
   notUtf8?: Buffer;
 }
 
+/** How much of a text's start decides its type. */
+export const TEXT_SAMPLE_BYTES = 64 * KiB;
 const SAMPLE_BYTES = 16 * KiB;
 
 /** Where the last character starts, if the chunk may end before it does. */

@@ -12,7 +12,6 @@ const OPTIONS: SharpOptions = {
   limitInputPixels: limits.pixels,
   autoOrient: true,
 };
-const DECODE_SECONDS = 50;
 
 export interface Encoding {
   type: string;
@@ -103,15 +102,7 @@ function bmp(bytes: Buffer): OpenImage {
 }
 
 export async function openImage(bytes: Buffer, { type, charset }: Encoding): Promise<OpenImage> {
-  const opened = await (type === 'image/heic'
-    ? heic(bytes)
-    : type === 'image/bmp'
-      ? bmp(bytes)
-      : type === 'image/svg+xml'
-        ? svg(bytes, charset)
-        : native(bytes));
-  return {
-    ...opened,
-    load: async (animated) => (await opened.load(animated)).timeout({ seconds: DECODE_SECONDS }),
-  };
+  if (type === 'image/heic') return heic(bytes);
+  if (type === 'image/bmp') return bmp(bytes);
+  return type === 'image/svg+xml' ? svg(bytes, charset) : native(bytes);
 }

@@ -1,6 +1,5 @@
 import sharp, { type Sharp } from 'sharp';
 import { limits } from '../../contract/limits.js';
-import { Problem } from '../../contract/problem.js';
 import { Flaw, type Examined, type Kind } from '../kind/kind.js';
 import { openImage, type Encoding, type OpenImage } from './decode.js';
 import { masterSides } from './masters.js';
@@ -59,18 +58,14 @@ export async function examineImage(
       const template = `{name} is {width} × {height} pixels${frames > 1 ? ` in ${frames} frames` : ''}; the limit is {max}.`;
       throw new Flaw('image_dimensions', template, { width, height, max: '120 megapixels' });
     }
-    checkPicture(opened);
+    await checkPicture({ width, height, frames });
     return await decodeWhole(opened, encoding.type);
   } catch (error) {
     const reason = (error instanceof Error ? error.message : String(error))
       .split('\n')[0]
       ?.slice(0, 200);
-    // Running out of memory, or a missing decoder, is our fault and not the file's.
-    if (
-      error instanceof Flaw ||
-      error instanceof Problem ||
-      /out of memory|allocation failed|cannot find (module|package)/i.test(reason ?? '')
-    )
+    // A missing decoder is our fault. That goes by the error's code, since its message may quote the file.
+    if (error instanceof Flaw || (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND')
       throw error;
     throw new Flaw('corrupt_image', '{name} is cut off or cannot be decoded ({reason}).', {
       reason,

@@ -1,3 +1,4 @@
+import { formatBytes } from '../../contract/bytes.js';
 import { limits, MiB } from '../../contract/limits.js';
 import { Flaw, type Kind } from '../kind/kind.js';
 import { masterFor } from './masters.js';
@@ -15,7 +16,7 @@ export const image: Kind = {
   async examine({ source, type, charset }, checkPicture) {
     if (source.size > limits.decodeBytes) {
       const message = '{name} is too large to decode; the limit for an image is {max}.';
-      throw new Flaw('too_large', message, { max: '256 MiB' });
+      throw new Flaw('too_large', message, { size: formatBytes(source.size), max: '256 MiB' });
     }
     const { examineImage } = await import('./examine.js');
     return examineImage(await source.whole(), { type, charset }, checkPicture);

@@ -9,6 +9,12 @@ export interface Original {
   charset?: string;
 }
 
+export interface PictureSize {
+  width: number;
+  height: number;
+  frames: number;
+}
+
 export interface Examined {
   facts: Facts;
   /** Objects to store beside the original, by the names that `derivedOf` gives for these facts. */
@@ -18,7 +24,7 @@ export interface Examined {
 /** What is wrong with a file's content. The message may have `{name}`, and the keys of `values`, in braces. */
 export class Flaw extends Error {
   constructor(
-    readonly code: 'too_large' | 'image_dimensions' | 'corrupt_image',
+    readonly code: 'too_large' | 'image_dimensions' | 'corrupt_image' | 'limit_exceeded',
     message: string,
     readonly values: Record<string, string | number | undefined>,
   ) {
@@ -30,8 +36,8 @@ export class Flaw extends Error {
 export type Basis = { derived: Buffer } | { original: Original };
 
 /**
- * A kind of file, such as images. It knows nothing of tables, keys or policies. Its decoders load
- * only when a method needs them, so that other files do not wait for them.
+ * A kind of file, such as images. It knows nothing of tables, keys or policies. `examine` and
+ * `render` run in the inspector process, and load their decoders on demand.
  */
 export interface Kind {
   handles(type: string): boolean;
@@ -39,11 +45,11 @@ export interface Kind {
   keepWholeUpTo: number;
   /**
    * Reads a file's facts, or throws a `Flaw`. `checkPicture` gets the picture's size before any
-   * pixel is decoded, and may stop the work by throwing a `Problem`.
+   * pixel is decoded, and may stop the work by rejecting.
    */
   examine(
     original: Original,
-    checkPicture: (size: { width: number; height: number }) => void,
+    checkPicture: (size: PictureSize) => Promise<void>,
   ): Promise<Examined>;
   /** The derived object that a rendition is best made from. Without one, it takes the original. */
   derivedFor(facts: Facts, rendition: Rendition): string | undefined;

@@ -1,19 +1,21 @@
 import type { Action } from '../../contract/file.js';
-import { fileNotFound, Problem } from '../../contract/problem.js';
+import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
 import { findRecord } from '../../platform/catalog/files.js';
-import type { HistoryEntry } from '../../platform/catalog/history.js';
-import type { Actor } from '../../rules/access/caller.js';
+import { mayRead, requireScope, type Actor, type Caller } from '../../rules/access/caller.js';
 import { isPublic, type FileRecord } from '../../rules/file/record.js';
 import { commit } from './commit.js';
-import { followUp, type Changing } from './follow-up.js';
+import { catchUp, followUp, type Changing } from './follow-up.js';
+import { resetPublicPath } from './public-path.js';
 
 export interface ChangeRequest {
   space: string;
   id: string;
-  actor: Actor;
+  actor: Actor | Caller;
   ifMatch?: string;
+  /** The change shows the file, or could lead to its bytes, so it is only for a caller that may read it. */
+  needsRead?: boolean;
 }
 
 const ATTEMPTS = 40;
@@ -32,35 +34,60 @@ function checkVersion(file: FileRecord, ifMatch: string | undefined): void {
  * The change is stored by now, so the caller is told that it succeeded even if its follow-up fails:
  * the sweeper does that again. The exception is a withdrawn file, which may then still be served.
  */
-async function finish(services: Changing, file: FileRecord, entry?: HistoryEntry): Promise<void> {
+async function finish(file: FileRecord, work: () => Promise<void>): Promise<void> {
   try {
-    await followUp(services, file, entry);
+    await work();
   } catch (error) {
     if (file.exposed && !isPublic(file)) throw error;
     log.warn('a follow-up was left to the sweeper', { id: file.id, error });
   }
 }
 
+/** A request that changes nothing may be the repeat of one that failed after its change was stored. */
+function finishRepeated(services: Changing, file: FileRecord): Promise<void> {
+  return file.view === 'purged' ? catchUp(services, file) : resetPublicPath(services, file);
+}
+
+/** A caller that may not read a file is told that a change was refused, but nothing that would describe the file. */
+function decide<Next>(
+  asked: ChangeRequest,
+  file: FileRecord,
+  next: (file: FileRecord) => Next,
+): Next {
+  try {
+    checkVersion(file, asked.ifMatch);
+    return next(file);
+  } catch (error) {
+    if (!(error instanceof Problem) || !('scopes' in asked.actor) || mayRead(asked.actor, file))
+      throw error;
+    throw new Problem(
+      error.code,
+      `This cannot be done to the file ${quote(file.id)}. A token with the scope "read" is told why.`,
+    );
+  }
+}
+
 /** Applies `next` to the file's latest version. Where there is nothing to change, it gives that same file. */
 export async function change<Next extends FileRecord>(
   services: Changing,
-  { space, id, actor, ifMatch }: ChangeRequest,
+  asked: ChangeRequest,
   action: Action,
   next: (file: FileRecord) => Next,
 ): Promise<Next> {
+  const { space, id, actor } = asked;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const file = await findRecord(services.table, space, id);
     if (!file || (file.view === 'purged' && action !== 'purged')) throw fileNotFound(id);
-    checkVersion(file, ifMatch);
-    const wanted = next(file);
+    if (asked.needsRead && 'scopes' in actor && !mayRead(actor, file)) requireScope(actor, 'read');
+    const wanted = decide(asked, file, next);
     if (wanted === file) {
-      if (file.followed < file.version) await finish(services, file);
+      if (file.followed < file.version) await finish(file, () => finishRepeated(services, file));
       return wanted;
     }
-    const committed = await commit(services, file, wanted, action, actor);
-    if (committed) {
-      await finish(services, committed.file, committed.entry);
-      return { ...wanted, ...committed.file };
+    const version = await commit(services, file, wanted, action, actor);
+    if (version) {
+      await finish(version.file, () => followUp(services, version.file, version.entry));
+      return { ...wanted, ...version.file };
     }
     await backOff(attempt);
   }

@@ -2,7 +2,7 @@ import type { Action } from '../../contract/file.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
 import { entryFor } from '../../platform/catalog/history.js';
-import { usageOf } from '../../platform/catalog/quota.js';
+import { QUOTA_SHARD, usageOf } from '../../platform/catalog/quota.js';
 import { drainShard, mayBeFull, withShard } from '../../platform/catalog/shards.js';
 import { addCounts, countsOf, readShards, sumShards } from '../../platform/catalog/tally.js';
 import {
@@ -68,7 +68,7 @@ export async function commit(
   }
 
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-    const choice = quota ? 'first' : attempt === 1 ? 'lowest' : 'random';
+    const choice = quota ? QUOTA_SHARD : attempt === 1 ? 'lowest' : 'random';
     const written = await (difference.size > 0
       ? withShard(file.space, choice, writeCounted)
       : writeVersion(table, before, version));

@@ -1,17 +1,17 @@
 import { DAY } from '../../contract/limits.js';
-import { findRecord, forget, schedule } from '../../platform/catalog/files.js';
-import { unfollowedEntries, type HistoryEntry } from '../../platform/catalog/history.js';
-import { erase, remove } from '../../platform/storage/bucket.js';
+import { forget, schedule } from '../../platform/catalog/files.js';
 import {
-  incomingKey,
-  privatePrefix,
-  publicKey,
-  publicPrefix,
-} from '../../platform/storage/keys.js';
-import { isPublic, isStored, type FileRecord } from '../../rules/file/record.js';
-import { syncExposure } from '../delivery/exposure.js';
+  markFollowed,
+  unfollowedEntries,
+  type HistoryEntry,
+} from '../../platform/catalog/history.js';
+import { erase, remove } from '../../platform/storage/bucket.js';
+import { incomingKey, privatePrefix, publicKey } from '../../platform/storage/keys.js';
+import { isStored, type FileRecord } from '../../rules/file/record.js';
 import { fileEvent } from '../events/notice.js';
 import type { Needs } from '../services/services.js';
+import { endExportsHolding } from './end-exports.js';
+import { followOnPublicPath, recheckPublicPath, resetPublicPath } from './public-path.js';
 
 export type Changing = Needs<'storage' | 'notices'>;
 
@@ -25,39 +25,21 @@ export function purgeTime({ settings }: Needs, file: FileRecord): number | undef
     : undefined;
 }
 
-const touches = (entry: HistoryEntry, ...fields: string[]): boolean =>
-  entry.action === 'purged' || entry.changes.some(({ field }) => fields.includes(field));
-
-/** The change took something off the public path, or altered it there. */
-function outdatesCdn(entry: HistoryEntry): boolean {
-  const { action, file } = entry;
-  if (action === 'updated' && touches(entry, 'visibility')) return file.visibility === 'private';
-  const wasServed = file.visibility === 'public' && (action === 'trashed' || !file.deletedAt);
-  return wasServed && (action === 'trashed' || touches(entry, 'name'));
-}
-
-async function tidyStorage(
+/** Everything that the given changes leave to be done outside the table. True if it touched the public path. */
+async function carryOut(
   services: Changing,
   file: FileRecord,
   entries: HistoryEntry[],
-  overlapped: boolean,
-): Promise<void> {
-  const { incoming, files } = services.storage;
-  const publicMayDiffer =
-    overlapped || entries.some((entry) => touches(entry, 'visibility', 'name', 'deletedAt'));
-  await Promise.all([
-    file.followed === 1 && remove(incoming, incomingKey(file)),
-    file.view === 'purged' && erase(files, privatePrefix(file)),
-    file.exposed && publicMayDiffer && syncExposure(services, file),
+): Promise<boolean> {
+  const { storage, notices } = services;
+  const purge = entries.find(({ action }) => action === 'purged');
+  const isFirstChange = entries.some(({ version }) => version === 2);
+  const [touchedPublicPath] = await Promise.all([
+    followOnPublicPath(services, file, entries),
+    isFirstChange && remove(storage.incoming, incomingKey(file)),
+    file.view === 'purged' && erase(storage.files, privatePrefix(file)),
+    purge && endExportsHolding(services, file.space, purge.file),
   ]);
-}
-
-async function announce(
-  { notices, settings }: Changing,
-  file: FileRecord,
-  entries: HistoryEntry[],
-  overlapped: boolean,
-): Promise<void> {
   for (const entry of entries) {
     const linked = isStored(file) && entry.file.visibility === 'public' && !entry.file.deletedAt;
     await notices.send({
@@ -66,41 +48,55 @@ async function announce(
       publicKey: linked ? publicKey(file, file.objectName) : undefined,
     });
   }
-  if (
-    settings.cdn &&
-    file.exposed &&
-    (entries.some(outdatesCdn) || (overlapped && !isPublic(file)))
-  ) {
-    await notices.send({ kind: 'invalidation', prefix: publicPrefix(file) });
-  }
+  return touchedPublicPath;
+}
+
+/** Notes in the record that all follow-ups are done. False where the file has changed since. */
+async function close(services: Changing, file: FileRecord): Promise<boolean> {
+  if (file.view !== 'purged')
+    return schedule(services.table, file, file.version, purgeTime(services, file));
+  await forget(services.table, file, services.now());
+  return true;
 }
 
 /**
- * Does what a stored change leaves to be done outside the table: objects, the CDN and events. Until
- * that is noted in the record the file stays due, and the sweeper does it again.
+ * Does what one stored change leaves to be done: objects, the CDN and its event. Until that is
+ * noted the file stays due, and the sweeper does it again. Other changes of the file may be under
+ * way, and each has a function of its own at it, so this one never speaks for them.
  */
 export async function followUp(
   services: Changing,
   file: FileRecord,
-  latest?: HistoryEntry,
+  entry: HistoryEntry,
 ): Promise<void> {
-  const { table } = services;
+  const isOnlyOneOpen = file.followed === file.version - 1;
+  // A purge takes the history with it, so what that still holds has to go out first.
+  if (file.view === 'purged' && !isOnlyOneOpen) return catchUp(services, file);
+
+  const touchedPublicPath = await carryOut(services, file, [entry]);
+  if (isOnlyOneOpen && (await close(services, file))) return;
+  if (touchedPublicPath) await recheckPublicPath(services, file);
+  await markFollowed(services.table, file, entry.version);
+}
+
+/** Does the follow-ups that no function has finished. */
+export async function catchUp(services: Changing, file: FileRecord): Promise<void> {
+  const { table, now, grace } = services;
   if (file.view === 'pending') return;
-  const alone = latest !== undefined && file.followed === file.version - 1;
-  const entries = alone ? [latest] : await unfollowedEntries(table, file);
-  await tidyStorage(services, file, entries, !alone);
-  await announce(services, file, entries, !alone);
+  const unfollowed = await unfollowedEntries(table, file);
+  // The function of a recent change may still be at it.
+  const abandoned = unfollowed.filter(({ at }) => file.view === 'purged' || at <= now() - grace);
+  await carryOut(services, file, abandoned);
+  await resetPublicPath(services, file);
 
-  // With several changes at once, another function may still be making a public copy for an earlier
-  // one, and may die before it notices this one. The sweeper checks again once that function has ended.
-  const lookAgain = file.exposed && entries.length > 1;
-  if (file.view === 'purged' && !lookAgain) return forget(table, file);
-  const due = lookAgain ? services.now() + services.grace : purgeTime(services, file);
-  if (await schedule(table, file, file.version, due)) return;
-
-  // The file has changed again meanwhile. That change's follow-up may have run before this one wrote
-  // to the public path, so the path is set right once more, from the newest record.
-  if (!file.exposed) return;
-  const current = await findRecord(table, file.space, file.id);
-  await (current ? followUp(services, current) : erase(services.storage.files, publicPrefix(file)));
+  // Where changes overlapped, the function of one may still be making a public copy, and may die
+  // before it notices the others. So the path is looked at again once that function has ended.
+  const mayStillBeCopied = file.exposed && file.version - file.followed > 1;
+  const isUnfinished = abandoned.length < unfollowed.length;
+  const noted = await (isUnfinished || mayStillBeCopied
+    ? schedule(table, file, isUnfinished ? file.followed : file.version, now() + grace)
+    : close(services, file));
+  if (noted && !isUnfinished) return;
+  if (file.exposed) await recheckPublicPath(services, file);
+  for (const { version } of abandoned) await markFollowed(table, file, version);
 }

@@ -6,6 +6,8 @@ import {
   type StoredFile,
 } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
+import { visibilityNow } from '../../rules/policy/checks.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { abandonUpload } from '../upload-modes/modes.js';
 import { change, type ChangeRequest } from './change.js';
 import type { Changing } from './follow-up.js';
@@ -16,10 +18,13 @@ export const trashFile = (services: Changing, asked: ChangeRequest): Promise<Sto
     return file.view === 'trash' ? file : { ...file, view: 'trash', deletedAt: services.now() };
   });
 
+/** A restored file may be public again, so only a caller that may read it can bring it back. */
 export const restoreFile = (services: Changing, asked: ChangeRequest): Promise<StoredFile> =>
-  change(services, asked, 'restored', (file): StoredFile => {
+  change(services, { ...asked, needsRead: true }, 'restored', (file): StoredFile => {
     if (!isStored(file)) throw wrongState(file, 'there is nothing to restore');
-    return file.view === 'ready' ? file : { ...file, view: 'ready', deletedAt: undefined };
+    if (file.view === 'ready') return file;
+    const visibility = visibilityNow(policyNamed(services.settings, file.policy), file.visibility);
+    return { ...file, view: 'ready', deletedAt: undefined, visibility };
   });
 
 /** `allow` may refuse, by throwing, on seeing the file's latest version. */

@@ -34,14 +34,22 @@ export async function makePublicCopy({ storage }: Exposing, file: StoredFile): P
   );
 }
 
-/** Makes the file's public path agree with its record. Safe to repeat. */
-export async function syncExposure(services: Exposing, file: FileRecord): Promise<void> {
+/**
+ * Makes the file's public path agree with its record, and gives whether that took anything off it.
+ * Safe to repeat. `renamed` says that the name has changed since the path was last set right.
+ */
+export async function syncExposure(
+  services: Exposing,
+  file: FileRecord,
+  renamed = false,
+): Promise<boolean> {
   const { files } = services.storage;
   if (!isStored(file) || !isPublic(file)) return erase(files, publicPrefix(file));
-  const stored = await head(files, publicKey(file, file.objectName));
+  const copied = await head(files, publicKey(file, file.objectName));
   const wanted = hasPublicCopy(services, file);
-  if (wanted && stored?.disposition === objectHeaders(file).ContentDisposition) return;
-  // After a rename the renditions have the old name in their headers too.
-  if (stored) await erase(files, publicPrefix(file));
+  if (wanted && copied?.disposition === objectHeaders(file).ContentDisposition) return false;
+  // Renditions have the old name in their headers too, also those of a file that has no public copy.
+  const erased = (copied !== undefined || renamed) && (await erase(files, publicPrefix(file)));
   if (wanted) await makePublicCopy(services, file);
+  return erased;
 }

@@ -19,7 +19,7 @@ export interface Resolved {
  * rendition, and says where to get it. For a key under `private/`, the caller has checked the link's signature.
  */
 export async function resolveKey(
-  services: Needs<'storage' | 'links'>,
+  services: Needs<'storage' | 'links' | 'inspector'>,
   key: string,
   request: { disposition?: string; head: boolean; relayed: boolean },
 ): Promise<Resolved> {
@@ -47,7 +47,8 @@ export async function resolveKey(
     return { location, made: false };
   }
   const rendition = parseRenditionLeaf(file, place.leaf);
-  if (!rendition || !(await ensureRendition(services, file, rendition, key))) throw gone;
+  if (!rendition || !(await ensureRendition(services, file, rendition, key, request.relayed)))
+    throw gone;
   const location =
     open && !request.relayed
       ? `${await links.lasting(key)}?${MADE}`

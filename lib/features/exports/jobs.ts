@@ -2,7 +2,14 @@ import type { Export, ExportFormat, ExportRequest } from '../../contract/export.
 import { DAY, limits } from '../../contract/limits.js';
 import { count, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
-import { createJob, findJob, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import { backOff } from '../../platform/aws/waiting.js';
+import {
+  createJob,
+  findJob,
+  listJobs,
+  updateJob,
+  type ExportJob,
+} from '../../platform/catalog/exports.js';
 import { steadyExpiry } from '../../platform/links/links.js';
 import { exportKey } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
@@ -13,6 +20,7 @@ import { cleanName } from '../../rules/policy/names.js';
 import { countMatches } from '../listing/count.js';
 import { newReader } from '../listing/reader.js';
 import type { Needs } from '../services/services.js';
+import { checkAllowance } from './allowance.js';
 import { columnsOf } from './columns.js';
 
 export const expiryOf = (job: ExportJob): number => createdAt(job.id) + DAY;
@@ -40,6 +48,24 @@ function nameFor({ name, format }: ExportRequest, now: number): string {
   return stem.toLowerCase().endsWith(`.${format}`) ? stem : `${stem}.${format}`;
 }
 
+const ATTEMPTS = 20;
+
+async function storeWithinAllowance(
+  { table, settings }: Needs,
+  job: ExportJob,
+  request: ExportRequest,
+): Promise<void> {
+  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+    const { jobs, started } = await listJobs(table, job.space);
+    // The SDK may have repeated a write whose reply was lost.
+    if (jobs.some(({ id }) => id === job.id)) return;
+    checkAllowance(settings, jobs);
+    if (await createJob(table, job, request, started)) return;
+    await backOff(attempt);
+  }
+  throw new Problem('too_many_requests', 'Too many exports are being started at once. Try again.');
+}
+
 export async function startExport(
   services: Needs<'exports'>,
   caller: Caller,
@@ -55,6 +81,8 @@ export async function startExport(
       param: 'ids',
     });
   }
+  if (Buffer.byteLength(JSON.stringify(request)) > limits.exportRequestBytes)
+    throw new Problem('limit_exceeded', 'The request for an export is at most 380 KiB as JSON.');
   if (format === 'zip' && (query.view === 'pending' || query.view === 'rejected')) {
     throw new Problem(
       'invalid_request',
@@ -82,7 +110,7 @@ export async function startExport(
     attempts: 0,
     due: now + services.grace,
   };
-  await createJob(table, job, request);
+  await storeWithinAllowance(services, job, request);
   await services.exports
     .send({ space, id: job.id }, space)
     .catch((error: unknown) => log.warn('an export was left to the sweeper', { error }));

@@ -76,7 +76,9 @@ export async function runExport(
 
   let size: number;
   try {
-    body = await documentFor(services, job, await readRequest(table, job), tracker);
+    const request = await readRequest(table, job);
+    if (!request) throw new Problem('not_found', 'The export has expired.');
+    body = await documentFor(services, job, request, tracker);
     const content = {
       name: job.name,
       type: typeOfName(job.name),

@@ -28,6 +28,7 @@ export async function tendExport(
     await erase(storage.files, exportPrefix(job));
     return deleteJob(table, job);
   }
+  if (job.status === 'failed') return void (await updateJob(table, job, { due: expiryOf(job) }));
   if (job.status === 'ready') return announceExport(services, job);
   if (job.attempts >= MOST_ATTEMPTS) return void (await updateJob(table, job, failure(job)));
   if (await updateJob(table, job, { status: 'pending', due: now() + grace }))

@@ -1,21 +1,25 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Kind, Original } from '../../content/kind/kind.js';
+import type { Fetch } from '../../content/inspector/inspector.js';
+import { Stopped } from '../../content/inspector/process.js';
+import { Flaw } from '../../content/kind/kind.js';
 import type { Rendition } from '../../content/kind/picture.js';
-import { createSource } from '../../content/kind/source.js';
 import { kindOf } from '../../content/kinds.js';
 import { SECOND } from '../../contract/limits.js';
+import { Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
-import { leaseName, takeLease } from '../../platform/catalog/leases.js';
+import { leaseName, release, takeLease } from '../../platform/catalog/leases.js';
 import { head, put, read, unlessMissing } from '../../platform/storage/bucket.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
 import { derivedKey, originalKey, parseKey } from '../../platform/storage/keys.js';
 import { pictureOf } from '../../rules/file/facts.js';
 import type { StoredFile } from '../../rules/file/record.js';
+import { fillIn } from '../../rules/policy/refusal.js';
 import type { Needs } from '../services/services.js';
 import { keepIfWanted } from './lease.js';
 import { renditionName } from './rendition.js';
+import { makeRoom, renditionsBeside } from './room.js';
 
-type Storing = Needs<'storage'>;
+type Storing = Needs<'storage' | 'inspector'>;
 
 /** After this long the lease's holder is taken for dead. */
 const LONGEST_WAIT = 12 * SECOND;
@@ -27,27 +31,43 @@ async function appears({ storage }: Storing, key: string): Promise<boolean> {
   return false;
 }
 
-function originalOf({ storage }: Storing, file: StoredFile): Original {
-  const key = originalKey(file, file.objectName);
-  const source = createSource(Buffer.alloc(0), file.size, (range) =>
-    read(storage.files, key, range),
-  );
-  return { source, type: file.type, charset: file.charset };
+/** Undefined where the file has been purged meanwhile. */
+async function draw(
+  { storage, inspector }: Storing,
+  file: StoredFile,
+  rendition: Rendition,
+  derived?: Buffer,
+): Promise<Buffer | undefined> {
+  const fetch: Fetch = (range) => read(storage.files, originalKey(file, file.objectName), range);
+  try {
+    return await unlessMissing(inspector.render(file, rendition, fetch, derived));
+  } catch (error) {
+    const name = quote(file.name);
+    if (error instanceof Flaw)
+      throw new Problem(error.code, fillIn(error.message, { name, ...error.values }));
+    if (!(error instanceof Stopped)) throw error;
+    throw new Problem(
+      'limit_exceeded',
+      `This rendition of ${name} cannot be made: ${error.message}.`,
+    );
+  }
 }
 
 /** False where the file has been purged meanwhile. */
 async function make(
   services: Storing,
-  kind: Kind,
   file: StoredFile,
   rendition: Rendition,
   key: string,
   derived?: Buffer,
 ): Promise<boolean> {
   const { storage } = services;
-  const basis = derived ? { derived } : { original: originalOf(services, file) };
-  const output = await unlessMissing(kind.render(basis, file, rendition));
+  const [output, earlier] = await Promise.all([
+    draw(services, file, rendition, derived),
+    renditionsBeside(services, file, key),
+  ]);
   if (!output) return false;
+  await makeRoom(services, earlier, output.length);
   await put(
     storage.files,
     key,
@@ -61,19 +81,21 @@ async function make(
 /**
  * Sees to it that a rendition is in S3. Of many requests at once, one takes a lease and makes it, and the
  * rest wait. The lease stays until the sweeper has checked that the rendition is still wanted.
+ * `mayExist` is for a request that did not come by way of a miss in S3.
  */
 export async function ensureRendition(
   services: Storing,
   file: StoredFile,
   rendition: Rendition,
   key: string,
+  mayExist = false,
 ): Promise<boolean> {
   const { table, storage, now, grace } = services;
   const kind = pictureOf(file) && kindOf(file.type);
   if (!kind) return false;
-  // Without a CDN every request comes here, not just the first.
-  if (!services.settings.cdn && (await head(storage.files, key))) return true;
+  if (mayExist && (await head(storage.files, key))) return true;
 
+  services.inspector.warm();
   const name = leaseName(file, key);
   const derivedName = kind.derivedFor(file, rendition);
   const [leased, derived] = await Promise.all([
@@ -83,7 +105,11 @@ export async function ensureRendition(
       : undefined,
   ]);
   if (!leased && (await appears(services, key))) return true;
-  const made = await make(services, kind, file, rendition, key, derived);
+  const made = await make(services, file, rendition, key, derived).catch(async (error: unknown) => {
+    // Nothing was stored, and the next request is to hear why without waiting for the lease.
+    if (error instanceof Problem) await release(table, file.space, name);
+    throw error;
+  });
   // Anyone can read a public rendition, so whether its file is still public is checked at once.
   return made && (parseKey(key)?.area !== 'public' || keepIfWanted(services, file.space, name));
 }

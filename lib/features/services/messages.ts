@@ -5,6 +5,8 @@ import type { StowageEvent } from '../../contract/event.js';
 /** The part of S3's event that matters. The sweeper sends the same. S3's test event has no records. */
 export interface Arrival {
   Records?: { eventTime: string; s3: { object: { key: string } } }[];
+  /** It was sent in its space's group, so the queue has given other spaces their share first. */
+  inTurn?: true;
 }
 
 /** What the `notify` function is asked to do. */

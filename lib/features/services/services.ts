@@ -1,3 +1,4 @@
+import type { Inspector } from '../../content/inspector/inspector.js';
 import { readSettings, variable } from '../../platform/aws/environment.js';
 import type { Queue } from '../../platform/aws/queue.js';
 import type { Secrets } from '../../platform/aws/secrets.js';
@@ -14,6 +15,7 @@ export interface Services {
   storage: Storage;
   secrets: Secrets;
   links: Links;
+  inspector: Inspector;
   notices: Queue<Notice>;
   arrivals: Queue<Arrival>;
   exports: Queue<ExportOrder>;

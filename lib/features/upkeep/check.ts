@@ -5,12 +5,12 @@ import { checkedKeys, originalKey, parseKey, publicKey } from '../../platform/st
 import { isStored, type FileRecord, type StoredFile } from '../../rules/file/record.js';
 import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
 import type { Services } from '../services/services.js';
-import { orphansAmong } from './orphans.js';
+import { straysAmong } from './orphans.js';
 import { ORPHAN_AGE } from './sweep.js';
 
 export type Checking = Exposing & Pick<Services, 'table' | 'now'>;
 
-export interface Finding extends Omit<Discrepancy, 'repair'> {
+export interface Finding extends Omit<Discrepancy, 'repair' | 'loses'> {
   repaired: boolean;
 }
 
@@ -34,7 +34,7 @@ function objectFindings(
     findings.push({ kind: 'object', detail: `${original} is not ${file.size} bytes long` });
   if (hasPublicCopy(services, file) && !sizes.has(publicKey(file, file.objectName))) {
     const repair = async (): Promise<void> =>
-      syncExposure(services, (await findRecord(table, file.space, file.id)) ?? file);
+      void (await syncExposure(services, (await findRecord(table, file.space, file.id)) ?? file));
     findings.push({
       kind: 'exposure',
       detail: `the public file ${file.id} has no public copy`,
@@ -68,13 +68,16 @@ async function compare(
         ['orphan', others, services.now() - ORPHAN_AGE],
       ] as const;
       for (const [kind, candidates, cutoff] of groups) {
-        for (const key of await orphansAmong(table, bucket, candidates, cutoff)) {
-          findings.push({
-            kind,
-            detail: `no record points to ${key} in the ${bucket} bucket`,
-            repair: () => remove(storage[bucket], key),
-          });
-        }
+        const { orphans, unrecorded } = await straysAmong(table, bucket, candidates, cutoff);
+        const finding = (key: string): Discrepancy => ({
+          kind,
+          detail: `no record points to ${key} in the ${bucket} bucket`,
+          repair: () => remove(storage[bucket], key),
+        });
+        findings.push(
+          ...orphans.map(finding),
+          ...unrecorded.map((key) => ({ ...finding(key), loses: parseKey(key)?.id })),
+        );
       }
     }
   }
@@ -84,22 +87,37 @@ async function compare(
   };
 }
 
+export interface CheckOptions {
+  repair: boolean;
+  /** Asked before the repair removes the bytes of more than a few files. Without it, those stay. */
+  mayRemove?: (files: number) => Promise<boolean>;
+}
+
+/** A crash can leave this many. More are a sign that the table is the wrong one, or was restored. */
+const FEW_FILES = 3;
+
 /** Compares everything that is stored with the records. A scan is no snapshot, so only what two in a row find counts. */
 export async function check(
   services: Checking,
-  { repair }: { repair: boolean },
+  { repair, mayRemove }: CheckOptions,
 ): Promise<{ files: number; findings: Finding[] }> {
   const first = await compare(services);
   const second = first.findings.length > 0 ? await compare(services) : first;
   const seen = new Set(first.findings.map(({ detail }) => detail));
+  const lasting = second.findings.filter(({ detail }) => seen.has(detail));
+
+  const files = second.files.filter((file) => file.view !== 'purged').length;
+  const losses = new Set(lasting.flatMap(({ loses }) => loses ?? [])).size;
+  // Beside a table with no files at all, even one is suspect.
+  const areFew = losses <= Math.min(FEW_FILES, files);
+  const mayLose = repair && (areFew || (await mayRemove?.(losses)) === true);
   const findings: Finding[] = [];
-  for (const { repair: mend, ...finding } of second.findings.filter(({ detail }) =>
-    seen.has(detail),
-  )) {
+  for (const { repair: mend, loses, ...finding } of lasting) {
+    const isAllowed = loses === undefined ? repair : mayLose;
     findings.push({
       ...finding,
-      repaired: repair && mend !== undefined && (await mend()) !== false,
+      repaired: isAllowed && mend !== undefined && (await mend()) !== false,
     });
   }
-  return { files: second.files.filter((file) => file.view !== 'purged').length, findings };
+  return { files, findings };
 }

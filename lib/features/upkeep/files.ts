@@ -1,18 +1,19 @@
-import { HOUR } from '../../contract/limits.js';
+import { DAY, HOUR } from '../../contract/limits.js';
 import { orProblem } from '../../contract/problem.js';
-import { findRecord, schedule } from '../../platform/catalog/files.js';
-import { head } from '../../platform/storage/bucket.js';
-import { incomingKey } from '../../platform/storage/keys.js';
+import { log, metrics } from '../../platform/aws/log.js';
+import { findRecord, noteRequeued, schedule } from '../../platform/catalog/files.js';
+import { head, list, type ObjectFacts } from '../../platform/storage/bucket.js';
+import { incomingKey, privatePrefix } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
 import type { PendingFile } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { etagOf } from '../changes/change.js';
-import { followUp, purgeTime } from '../changes/follow-up.js';
+import { catchUp, purgeTime } from '../changes/follow-up.js';
 import { purgeFile } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload } from '../upload-modes/modes.js';
-import { arrivalOf } from '../uploads/arrival.js';
+import { queueInTurn } from '../uploads/arrival.js';
 import { reject } from '../uploads/reject.js';
 
 export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports'>;
@@ -20,29 +21,62 @@ export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports'>;
 /** The least speed at which a validation that is under way is expected to go, in bytes a millisecond. */
 const SLOWEST_VALIDATION = 20_000;
 
-async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> {
-  const { table, storage, grace } = services;
+/** Each is tried several times by its queue. With the pauses between them, they span about six hours. */
+const MOST_REQUEUES = 5;
+
+/** For an upload whose bytes are there. Gives when to look again. */
+async function tendArrived(
+  services: Sweeping,
+  file: PendingFile,
+  object: ObjectFacts,
+): Promise<number> {
+  const { table, grace } = services;
+  const { id, requeued = 0 } = file;
   const now = services.now();
-  const { deadline } = file.upload;
-  const object = await head(storage.incoming, incomingKey(file));
+  const timeToValidate = object.size / SLOWEST_VALIDATION;
+  const overdueAt = object.modifiedAt + grace + timeToValidate;
+  if (now < overdueAt) return overdueAt;
+  if (requeued >= MOST_REQUEUES) {
+    // A fault of the platform is no verdict on a file, so it stays pending for an operator to redrive.
+    log.error('an upload could not be validated, and is no longer tried', {
+      id,
+      ...metrics({ Stuck: 1 }),
+    });
+    return now + DAY;
+  }
+  await queueInTurn(services, file, object.modifiedAt);
+  await noteRequeued(table, file);
+  return now + timeToValidate + grace * 4 ** requeued;
+}
+
+/** For an upload whose time is up. Gives when to look again, if it stays. */
+async function expire(services: Sweeping, file: PendingFile): Promise<number | undefined> {
+  // Only a table that was restored to before the file's verdict has it pending beside checked bytes.
+  const { objects } = await list(services.storage.files, undefined, privatePrefix(file));
+  if (objects.length > 0) return services.now() + DAY;
+  await abandonUpload(services, file);
+  const policy = policyNamed(services.settings, file.policy);
+  await reject(
+    services,
+    file,
+    refuse(policy, 'upload_expired', '{name} was not uploaded in time.', { name: file.name }),
+  );
+  return undefined;
+}
+
+async function nextLook(services: Sweeping, file: PendingFile): Promise<number | undefined> {
+  const object = await head(services.storage.incoming, incomingKey(file));
+  if (object) return tendArrived(services, file, object);
+  const now = services.now();
   // A PUT that began just before the deadline gets time to end.
-  if (!object && now >= deadline + HOUR) {
-    await abandonUpload(services, file);
-    const policy = policyNamed(services.settings, file.policy);
-    return reject(
-      services,
-      file,
-      refuse(policy, 'upload_expired', '{name} was not uploaded in time.', { name: file.name }),
-    );
-  }
+  if (now >= file.upload.deadline + HOUR) return expire(services, file);
   // The older an upload is, the less likely it is to arrive soon, so the sweeper looks less often.
-  let due = now + Math.min(Math.max(grace, (now - createdAt(file.id)) / 2), HOUR);
-  if (object) {
-    const overdueAt = object.modifiedAt + grace + object.size / SLOWEST_VALIDATION;
-    if (now >= overdueAt) await services.arrivals.send(arrivalOf(object.key, object.modifiedAt));
-    due = now >= overdueAt ? due + object.size / SLOWEST_VALIDATION : overdueAt;
-  }
-  await schedule(table, file, file.followed, Math.ceil(due));
+  return now + Math.min(Math.max(services.grace, (now - createdAt(file.id)) / 2), HOUR);
+}
+
+async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> {
+  const due = await nextLook(services, file);
+  if (due !== undefined) await schedule(services.table, file, file.followed, Math.ceil(due));
 }
 
 /** Does whatever a file was left due for. */
@@ -51,7 +85,7 @@ export async function tendFile(services: Sweeping, space: string, id: string): P
   // The `due` index may lag, so the record itself has to say that it is due.
   if (!file || (file.due ?? Infinity) > services.now()) return;
   if (file.view === 'pending') return tendUpload(services, file);
-  if ((purgeTime(services, file) ?? Infinity) > services.now()) return followUp(services, file);
+  if ((purgeTime(services, file) ?? Infinity) > services.now()) return catchUp(services, file);
   // A file that has been restored meanwhile fails the version check, and stays.
   await orProblem(() =>
     purgeFile(services, { space, id, actor: { sub: 'stowage' }, ifMatch: etagOf(file) }),

@@ -8,40 +8,61 @@ import type { Storage } from '../../platform/storage/storage.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
 import { parseRenditionLeaf } from '../renditions/rendition.js';
 
-/** Keys that Stowage did not make are never orphans. */
-async function isOrphan(table: Table, bucket: keyof Storage, key: string): Promise<boolean> {
+export interface Strays {
+  /** Objects that a record says are not its file's, and unchecked uploads and exports that nothing waits for. */
+  orphans: string[];
+  /**
+   * Objects of a file that the table has no checked bytes of. The table may be empty, wrong or
+   * restored from a backup, so these may be the only copy. Only an operator may remove them.
+   */
+  unrecorded: string[];
+}
+
+/** Undefined for an object that is in use, or that Stowage did not make. */
+async function classify(
+  table: Table,
+  bucket: keyof Storage,
+  key: string,
+  cutoff: number,
+): Promise<keyof Strays | undefined> {
   if (bucket === 'incoming') {
     const upload = parseIncomingKey(key);
-    return (
-      upload !== undefined && (await findRecord(table, upload.space, upload.id))?.view !== 'pending'
-    );
+    const isAwaited =
+      !upload || (await findRecord(table, upload.space, upload.id))?.view === 'pending';
+    return isAwaited ? undefined : 'orphans';
   }
   const place = parseKey(key);
-  if (!place) return false;
+  if (!place) return undefined;
   if (place.area === 'exports')
-    return (await findJob(table, place.space, place.id))?.objectName !== place.leaf;
+    return (await findJob(table, place.space, place.id))?.objectName === place.leaf
+      ? undefined
+      : 'orphans';
+
   const file = await (place.area === 'public'
     ? findExposed(table, place.id)
     : findRecord(table, place.space, place.id));
-  if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return true;
-  return (
-    place.leaf !== file.objectName &&
-    !checkedKeys(file).includes(key) &&
-    !parseRenditionLeaf(file, place.leaf)
-  );
+  if (!file) return 'unrecorded';
+  // Until its deadline, the file may yet be settled, and its record then decides.
+  if (file.view === 'pending') return file.upload.deadline < cutoff ? 'unrecorded' : undefined;
+  if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return 'orphans';
+  const isInUse =
+    place.leaf === file.objectName ||
+    checkedKeys(file).includes(key) ||
+    parseRenditionLeaf(file, place.leaf);
+  return isInUse ? undefined : 'orphans';
 }
 
 /** The objects from before `cutoff` that no record points to. A younger one's record may be yet to come. */
-export async function orphansAmong(
+export async function straysAmong(
   table: Table,
   bucket: keyof Storage,
   objects: ObjectFacts[],
   cutoff: number,
-): Promise<string[]> {
-  const old = objects.filter((object) => object.modifiedAt <= cutoff);
-  return (
-    await pMap(old, async ({ key }) => ((await isOrphan(table, bucket, key)) ? [key] : []), {
-      concurrency: 16,
-    })
-  ).flat();
+): Promise<Strays> {
+  const keys = objects.filter((object) => object.modifiedAt <= cutoff).map(({ key }) => key);
+  const found = await pMap(keys, (key) => classify(table, bucket, key, cutoff), {
+    concurrency: 16,
+  });
+  const those = (name: keyof Strays): string[] => keys.filter((_, at) => found[at] === name);
+  return { orphans: those('orphans'), unrecorded: those('unrecorded') };
 }

@@ -7,7 +7,7 @@ import type { Storage } from '../../platform/storage/storage.js';
 import { tendExport } from '../exports/upkeep.js';
 import { endLease } from '../renditions/lease.js';
 import { tendFile, type Sweeping } from './files.js';
-import { orphansAmong } from './orphans.js';
+import { straysAmong } from './orphans.js';
 
 /** No function runs this long, so none can still be about to store the record of an object this old. */
 export const ORPHAN_AGE = HOUR;
@@ -22,7 +22,13 @@ async function sweepBucket(
   const { after, at } = await readBookmark(table, bucket);
   if (now() - at < (after ? PAGE_EVERY : REST_BETWEEN_PASSES)) return 0;
   const { objects, more } = await list(storage[bucket], after);
-  const orphans = await orphansAmong(table, bucket, objects, now() - ORPHAN_AGE);
+  const { orphans, unrecorded } = await straysAmong(table, bucket, objects, now() - ORPHAN_AGE);
+  if (unrecorded.length > 0) {
+    log.warn('checked bytes have no record, and were kept; see `stowage check`', {
+      keys: unrecorded.slice(0, 10),
+      ...metrics({ Unrecorded: unrecorded.length }),
+    });
+  }
   // Not erased: if the table was restored to an earlier time, these bytes can still be got back.
   await pMap(orphans, (key) => remove(storage[bucket], key), { concurrency: 16 });
   await writeBookmark(table, bucket, more ? objects.at(-1)?.key : undefined, now());

@@ -2,22 +2,27 @@ import { DAY, limits } from '../../contract/limits.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import { presignForm } from '../../platform/storage/presign.js';
 import type { FileFields, UploadTerms } from '../../rules/file/record.js';
-import { narrow } from '../../rules/policy/grant.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { urlLife, type Mode, type SendingBy, type Storing } from './mode.js';
+import { roomInQuota } from './room.js';
 
-function sizeRange(
-  { settings }: Storing,
+async function sizeRange(
+  services: Storing,
   file: FileFields,
   upload?: UploadTerms & SendingBy<'form'>,
-): { min: number; max: number } {
-  const policy = policyNamed(settings, file.policy);
+): Promise<{ min: number; max: number }> {
+  const policy = policyNamed(services.settings, file.policy);
   if (!upload?.anySize || !policy) return { min: file.size, max: file.size };
-  return {
-    // A form submitted with no file chosen sends an empty one.
-    min: Math.max(1, policy.minSize),
-    max: Math.min(narrow(policy, upload.narrowing).maxSize, limits.singleRequestBytes),
-  };
+  // A form submitted with no file chosen sends an empty one.
+  const min = Math.max(1, policy.minSize);
+  const room = await roomInQuota(services, file);
+  const max = Math.min(
+    policy.maxSize,
+    upload.narrowing.maxSize ?? Infinity,
+    limits.singleRequestBytes,
+    room,
+  );
+  return { min, max: Math.max(min, max) };
 }
 
 /** An HTML form that posts to the bucket. It may be issued before its file is chosen. */
@@ -31,7 +36,7 @@ export const form: Mode<'form'> = {
 
   async target(services, file, upload) {
     const { seconds, expiresAt } = urlLife(services.now(), upload?.deadline);
-    const terms = { ...sizeRange(services, file, upload), redirect: upload?.redirect };
+    const terms = { ...(await sizeRange(services, file, upload)), redirect: upload?.redirect };
     const signed = await presignForm(services.storage.incoming, incomingKey(file), terms, seconds);
     return { mode: 'form', ...signed, expiresAt };
   },

@@ -42,15 +42,10 @@ export function urlLife(now: number, deadline = Infinity): { seconds: number; ex
   return { seconds, expiresAt: iso(now - (now % 1000) + seconds * 1000) };
 }
 
-/** The check of a mode whose bytes a program sends. It knows each size, and has no page to go back to. */
-export function requireSizes({ files, redirect }: UploadRequest): void {
-  if (redirect)
-    throw new Problem('invalid_request', 'redirect goes with the mode "form" only.', {
-      param: 'redirect',
-    });
-  const at = files.findIndex((file) => file.size === undefined);
-  if (at >= 0)
-    throw new Problem('invalid_request', `files[${at}].size is required.`, {
-      param: `files[${at}].size`,
-    });
+/** Only a form has a page to go back to. */
+export function refuseRedirect({ redirect }: UploadRequest): void {
+  if (!redirect) return;
+  throw new Problem('invalid_request', 'redirect goes with the mode "form" only.', {
+    param: 'redirect',
+  });
 }

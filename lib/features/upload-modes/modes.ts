@@ -14,9 +14,9 @@ export const stepsOf = <Name extends UploadMode>(name: Name): Mode<Name> => MODE
 export const modeFor = (requested: UploadMode | undefined, size = 0): UploadMode =>
   requested ?? (size > limits.defaultPutBytes ? 'multipart' : 'put');
 
-/** Without a mode in the request, every file's is one that a program sends, so the first stands for all. */
+/** A request that names no mode has to give the sizes that the modes are chosen by, as one for `put` does. */
 export const checkFitsMode = (request: UploadRequest): void =>
-  stepsOf(modeFor(request.mode, request.files[0]?.size)).checkRequest(request);
+  stepsOf(request.mode ?? 'put').checkRequest(request);
 
 /** Where and how to send a file's bytes. For a settled file it changes nothing: such bytes are discarded. */
 export const targetFor = (

@@ -1,5 +1,6 @@
-import { parseIncomingKey } from '../../platform/storage/keys.js';
+import { incomingKey, parseIncomingKey } from '../../platform/storage/keys.js';
 import type { Arrival } from '../services/messages.js';
+import type { Needs } from '../services/services.js';
 
 export const arrivalOf = (key: string, time: number): Arrival => ({
   Records: [{ eventTime: new Date(time).toISOString(), s3: { object: { key } } }],
@@ -14,3 +15,11 @@ export function uploadsIn({
     return upload ? [{ ...upload, arrivedAt: Date.parse(eventTime) }] : [];
   });
 }
+
+/** Queues a validation in its space's group. S3's own events have none, so SQS cannot share them out fairly. */
+export const queueInTurn = (
+  { arrivals }: Needs<'arrivals'>,
+  upload: { space: string; id: string },
+  arrivedAt: number,
+): Promise<void> =>
+  arrivals.send({ ...arrivalOf(incomingKey(upload), arrivedAt), inTurn: true }, upload.space);

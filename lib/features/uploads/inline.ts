@@ -8,6 +8,8 @@ import { put } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
+import { sizeMismatch } from '../../rules/policy/checks.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Needs } from '../services/services.js';
 import { startUploads, type Idempotency } from './start.js';
 
@@ -54,10 +56,21 @@ export async function awaitSettled(
 export async function uploadInline(
   services: Needs<'storage'>,
   caller: Caller,
-  { policy, files }: InlineUpload,
+  { policy, files: given }: InlineUpload,
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
-  checkBatchSize(files.length, 'files');
+  checkBatchSize(given.length, 'files');
+  const rules = policyNamed(services.settings, policy ?? 'default');
+  const files = given.map(({ declared, bytes }): InlineFile => {
+    const { name, size } = declared;
+    const differs = !(bytes instanceof Problem) && size !== undefined && size !== bytes.length;
+    return {
+      declared,
+      bytes: differs
+        ? sizeMismatch(rules, name.slice(0, limits.nameLength).toWellFormed(), size, bytes.length)
+        : bytes,
+    };
+  });
   const readable = files.flatMap(({ declared, bytes }) =>
     bytes instanceof Problem ? [] : [{ declared, bytes }],
   );

@@ -1,14 +1,15 @@
-import { identify, isExecutable, type Identity } from '../../content/identify/identify.js';
+import type { Identity, Sample } from '../../content/identify/identify.js';
 import { scan, type Scanned } from '../../content/identify/scan.js';
+import type { Fetch } from '../../content/inspector/inspector.js';
+import { Stopped } from '../../content/inspector/process.js';
 import { Flaw, type Examined } from '../../content/kind/kind.js';
-import { createSource, type Source } from '../../content/kind/source.js';
 import { kindOf } from '../../content/kinds.js';
 import { MiB } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
 import { Problem, quote } from '../../contract/problem.js';
 import { open, read, type Bucket } from '../../platform/storage/bucket.js';
 import type { PendingFile } from '../../rules/file/record.js';
-import { isActive } from '../../rules/media-types/family.js';
+import { isActive, isExecutable } from '../../rules/media-types/family.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import { accepts } from '../../rules/policy/accept.js';
 import {
@@ -16,12 +17,14 @@ import {
   checkSize,
   needsReadableContent,
   refuseType,
+  sizeMismatch,
 } from '../../rules/policy/checks.js';
 import { narrow } from '../../rules/policy/grant.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { checkMeta } from '../../rules/policy/meta.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import type { Settings } from '../../rules/settings/settings.js';
+import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
 
 export interface Verdict extends Identity, Examined {
@@ -33,23 +36,30 @@ export interface Verdict extends Identity, Examined {
 const HEAD_BYTES = MiB;
 const NO_FACTS: Examined = { facts: {}, derived: new Map() };
 
-export const hintsOf = (file: PendingFile): Hints => ({
+type Judging = Needs<'inspector'>;
+
+const hintsOf = (file: PendingFile): Hints => ({
   name: file.name,
   type: file.upload.declaredType,
 });
 
-function checkBytes(policy: Policy, file: PendingFile, scanned: Scanned): void {
-  const { name, size, upload } = file;
-  checkSize(policy, name, scanned.size);
-  if (!takesAnySize(file) && scanned.size !== size) {
-    const values = { name, expected: size, actual: scanned.size };
-    throw refuse(
-      policy,
-      'size_mismatch',
-      '{name} was declared as {expected} bytes, but {actual} arrived.',
-      values,
-    );
-  }
+/** The file's policy, and the same as the uploader's token narrowed it. */
+export function policiesOf(
+  settings: Settings,
+  file: PendingFile,
+): [whole: Policy, narrowed: Policy] {
+  const whole = policyNamed(settings, file.policy);
+  if (whole) return [whole, narrow(whole, file.upload.narrowing)];
+  throw new Problem('unknown_policy', `The policy ${quote(file.policy)} no longer exists.`);
+}
+
+export function checkArrivedSize(policy: Policy, file: PendingFile, size: number): void {
+  checkSize(policy, file.name, size);
+  if (!takesAnySize(file) && size !== file.size)
+    throw sizeMismatch(policy, file.name, file.size, size);
+}
+
+function checkDigest(policy: Policy, { name, upload }: PendingFile, scanned: Scanned): void {
   if (upload.sha256 && upload.sha256 !== scanned.sha256) {
     const values = { name, expected: upload.sha256, actual: scanned.sha256 };
     throw refuse(
@@ -61,47 +71,65 @@ function checkBytes(policy: Policy, file: PendingFile, scanned: Scanned): void {
   }
 }
 
+/** Throws a refusal where even the type cannot be found within the inspector's limits. */
+export const identifyUpload = (
+  { inspector }: Judging,
+  file: PendingFile,
+  size: number,
+  sample: Sample,
+  fetch: Fetch,
+): Promise<Identity> =>
+  inspector.identify(size, sample, hintsOf(file), fetch).catch((error: unknown) => {
+    if (!(error instanceof Stopped)) throw error;
+    throw new Problem('unreadable', `${file.name} cannot be checked: ${error.message}.`);
+  });
+
 /** What the file's kind finds in it, held to the policy. */
 async function examine(
+  { inspector }: Judging,
   policy: Policy,
-  { name, type, charset }: Identity,
-  source: Source,
+  file: Identity & { size: number },
+  fetch: Fetch,
 ): Promise<Examined> {
-  const kind = kindOf(type);
-  if (!kind) return NO_FACTS;
+  const { name, type } = file;
+  if (!kindOf(type)) return NO_FACTS;
   try {
-    return await kind.examine({ source, type, charset }, (size) =>
-      checkDimensions(policy, name, size),
-    );
+    return await inspector.examine(file, fetch, (size) => checkDimensions(policy, name, size));
   } catch (error) {
-    if (!(error instanceof Flaw)) throw error;
+    if (!(error instanceof Flaw || error instanceof Stopped)) throw error;
     if (!needsReadableContent(policy)) return NO_FACTS;
-    throw refuse(policy, error.code, error.message, { name, ...error.values });
+    throw error instanceof Flaw
+      ? refuse(policy, error.code, error.message, { name, ...error.values })
+      : refuse(policy, 'corrupt_image', '{name} cannot be decoded: {reason}.', {
+          name,
+          reason: error.message,
+        });
   }
 }
 
 /** Reads an object that can no longer change, and gives what it is or throws why it is refused. */
 export async function judge(
-  settings: Settings,
+  services: Judging,
   file: PendingFile,
   bucket: Bucket,
   key: string,
 ): Promise<Verdict> {
-  const whole = policyNamed(settings, file.policy);
-  if (!whole)
-    throw new Problem('unknown_policy', `The policy ${quote(file.policy)} no longer exists.`);
-  const policy = narrow(whole, file.upload.narrowing);
-
+  const [whole, policy] = policiesOf(services.settings, file);
   const { body, size } = await open(bucket, key);
   const keepWhole = size <= (kindOf(file.type)?.keepWholeUpTo ?? 0);
   const scanned = await scan(body, keepWhole ? size : HEAD_BYTES);
   if (scanned.size !== size)
     throw new Error(`Storage sent ${scanned.size} of an object's ${size} bytes.`);
-  checkBytes(policy, file, scanned);
+  checkArrivedSize(policy, file, size);
+  checkDigest(policy, file, scanned);
   checkMeta(policy, file.name, file.meta);
 
-  const source = createSource(scanned.head, size, (range) => read(bucket, key, range));
-  const identity = await identify(scanned, source, hintsOf(file));
+  const { head } = scanned;
+  const fetch: Fetch = async (range) =>
+    head.length === size
+      ? head.subarray(range?.[0], range && range[1] + 1)
+      : read(bucket, key, range);
+  const identity = await identifyUpload(services, file, size, scanned, fetch);
   // The policy's own `accept` is checked beside the narrowed one, so that a token can never widen it.
   if ([whole, policy].some(({ accept }) => accept && !accepts(accept, identity))) {
     const disguised =
@@ -115,6 +143,6 @@ export async function judge(
       identity.type,
     );
   }
-  const examined = await examine(policy, identity, source);
+  const examined = await examine(services, policy, { ...identity, size }, fetch);
   return { ...identity, ...examined, size, sha256: scanned.sha256 };
 }

@@ -1,26 +1,30 @@
 import { isDeepStrictEqual } from 'node:util';
-import { identify, TEXT_SAMPLE_BYTES } from '../../content/identify/identify.js';
-import { scan } from '../../content/identify/scan.js';
+import { scan, TEXT_SAMPLE_BYTES } from '../../content/identify/scan.js';
 import { isTextual } from '../../content/identify/text.js';
-import { createSource } from '../../content/kind/source.js';
+import type { Fetch } from '../../content/inspector/inspector.js';
 import { MiB } from '../../contract/limits.js';
 import {
   erase,
+  head,
   put,
   read,
   unlessMissing,
   type ObjectHeaders,
 } from '../../platform/storage/bucket.js';
-import { copy } from '../../platform/storage/copy.js';
+import { copy, type Location } from '../../platform/storage/copy.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
 import { derivedKey, incomingKey, originalKey, publicKey } from '../../platform/storage/keys.js';
 import { randomToken } from '../../rules/file/ids.js';
 import { commonFields, type PendingFile, type StoredFile } from '../../rules/file/record.js';
+import { visibilityNow } from '../../rules/policy/checks.js';
+import { policyNamed } from '../../rules/policy/lookup.js';
 import { hasPublicCopy, makePublicCopy } from '../delivery/exposure.js';
 import type { Needs } from '../services/services.js';
-import { hintsOf, judge } from './judge.js';
+import { takesAnySize } from '../upload-modes/modes.js';
+import { checkArrivedSize, identifyUpload, judge, policiesOf } from './judge.js';
 
 type Storing = Needs<'storage'>;
+export type Staging = Needs<'storage' | 'inspector'>;
 
 const PEEK_ABOVE = 16 * MiB;
 
@@ -28,16 +32,36 @@ const PEEK_ABOVE = 16 * MiB;
  * S3 sets an object's headers when it is copied, which is before its type is known. Wrong ones cost
  * a second copy, so for a large file the guess is made from its first bytes and not from its name.
  */
-async function guessHeaders({ storage }: Storing, file: PendingFile): Promise<ObjectHeaders> {
-  if (file.size <= PEEK_ABOVE)
+async function guessHeaders(
+  services: Staging,
+  file: PendingFile,
+  size: number,
+): Promise<ObjectHeaders> {
+  if (size <= PEEK_ABOVE)
     return objectHeaders({ ...file, charset: isTextual(file.type) ? 'utf-8' : undefined });
-  const fetch = (range?: [number, number]): Promise<Buffer> =>
-    read(storage.incoming, incomingKey(file), range);
-  const head = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
-  const { notUtf8 } = await scan([head], 0);
+  const fetch: Fetch = (range) => read(services.storage.incoming, incomingKey(file), range);
+  const start = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
+  const { notUtf8 } = await scan([start], 0);
   // A character that the range cut in two is not a sign of a legacy code page.
-  const sample = { head, notUtf8: notUtf8 && notUtf8.length > 3 ? notUtf8 : undefined };
-  return objectHeaders(await identify(sample, createSource(head, file.size, fetch), hintsOf(file)));
+  const sample = { head: start, notUtf8: notUtf8 && notUtf8.length > 3 ? notUtf8 : undefined };
+  return objectHeaders(await identifyUpload(services, file, size, sample, fetch));
+}
+
+/** Gives the headers that the copy got, or undefined if no bytes have arrived. */
+async function copyIncoming(
+  services: Staging,
+  file: PendingFile,
+  to: Location,
+): Promise<ObjectHeaders | undefined> {
+  const from = { bucket: services.storage.incoming, key: incomingKey(file) };
+  // A large file is read and copied by ranges, which S3 refuses for ever where the declared size is wrong.
+  const mustMeasure = file.size > PEEK_ABOVE || takesAnySize(file);
+  const size = mustMeasure ? (await head(from.bucket, from.key))?.size : file.size;
+  if (size === undefined) return undefined;
+  if (mustMeasure) checkArrivedSize(policiesOf(services.settings, file)[1], file, size);
+  const headers = await guessHeaders(services, file, size);
+  await copy(from, to, size, headers);
+  return headers;
 }
 
 /** Erases the objects that were staged under one name. Only for a name that no record has, or ever will. */
@@ -54,9 +78,9 @@ export async function discard(
  * Checks an upload and puts all its objects in place. Gives the record that is to point to them,
  * or undefined if no bytes have arrived. A refusal is thrown, and leaves nothing behind.
  */
-export async function stage(services: Storing, file: PendingFile): Promise<StoredFile | undefined> {
-  const { incoming, files } = services.storage;
-  const at = (objectName: string): { bucket: typeof files; key: string } => ({
+export async function stage(services: Staging, file: PendingFile): Promise<StoredFile | undefined> {
+  const { files } = services.storage;
+  const at = (objectName: string): Location => ({
     bucket: files,
     key: originalKey(file, objectName),
   });
@@ -64,16 +88,11 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
   let objectName = first;
   try {
     // The upload URL stays valid, so the incoming object may still change. Only a copy is safe to inspect.
-    const guessed = await unlessMissing(
-      guessHeaders(services, file).then(async (headers) => {
-        await copy({ bucket: incoming, key: incomingKey(file) }, at(first), file.size, headers);
-        return headers;
-      }),
-    );
+    const guessed = await unlessMissing(copyIncoming(services, file, at(first)));
     if (!guessed) return undefined;
 
     const { type, charset, size, sha256, facts, derived } = await judge(
-      services.settings,
+      services,
       file,
       files,
       at(first).key,
@@ -88,6 +107,7 @@ export async function stage(services: Storing, file: PendingFile): Promise<Store
       ...commonFields(file),
       ...{ type, charset, size, sha256 },
       ...facts,
+      visibility: visibilityNow(policyNamed(services.settings, file.policy), file.visibility),
       view: 'ready',
       objectName,
       salt: randomToken(20),

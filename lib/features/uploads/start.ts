@@ -1,20 +1,20 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
-import { MINUTE } from '../../contract/limits.js';
 import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
 import type { UploadRequest } from '../../contract/upload.js';
 import { log, metrics } from '../../platform/aws/log.js';
 import { createFile, findRecord } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
-import { rememberRequest } from '../../platform/catalog/requests.js';
+import { rememberRequest, RETRY_WINDOW, wasPurged } from '../../platform/catalog/requests.js';
 import { readCounts } from '../../platform/catalog/tally.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { createdAt, digest, newId } from '../../rules/file/ids.js';
-import type { LiveFile, Sending } from '../../rules/file/record.js';
+import type { LiveFile, PendingFile, Sending } from '../../rules/file/record.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload, checkFitsMode, modeFor, stepsOf } from '../upload-modes/modes.js';
+import { reserve } from '../upload-modes/room.js';
 import { admit, type Admitted } from './admit.js';
 
 export interface Idempotency {
@@ -41,6 +41,14 @@ async function idsFor(
   throw new Problem('idempotency_key_reused', detail, { param: 'Idempotency-Key' });
 }
 
+/** Undefined where the file has a record already. */
+async function store(services: Needs, file: PendingFile): Promise<PendingFile | undefined> {
+  const quotaBytes = services.settings.quota?.bytes;
+  if (quotaBytes === undefined) return (await createFile(services.table, file)) ? file : undefined;
+  const reserving = { ...file, reserved: file.size };
+  return (await reserve(services, quotaBytes, undefined, reserving)) ? reserving : undefined;
+}
+
 async function create(
   services: Needs<'storage'>,
   admitted: Admitted,
@@ -48,7 +56,11 @@ async function create(
 ): Promise<LiveFile> {
   const { table } = services;
   const file = { ...admitted, upload: { ...admitted.upload, ...sending } };
-  if (await createFile(table, file)) return file;
+  const stored = await store(services, file).catch(async (error: unknown) => {
+    if (error instanceof Problem) await abandonUpload(services, file);
+    throw error;
+  });
+  if (stored) return stored;
   // A twin of this request came first, or the SDK repeated a write whose reply was lost.
   const twin = await findRecord(table, file.space, file.id);
   const isOwnWrite =
@@ -85,9 +97,12 @@ export async function startUploads(
     if (earlier && earlier.view !== 'purged') return earlier;
     const mode = modeFor(request.mode, declared.size);
     const file = admit({ caller, policy, grace, mode }, declared, id);
-    // A repeated request may find no record because the first died before storing it. After ten
-    // minutes that is no longer a retry, and the file is taken to have been purged.
-    if (earlier || now - createdAt(id) > 10 * MINUTE) throw removed();
+    // A repeated request finds no record if the first one died before storing it, or after a purge.
+    const isGone =
+      earlier ||
+      now - createdAt(id) > RETRY_WINDOW ||
+      (repeated && (await wasPurged(table, caller.space, id)));
+    if (isGone) throw removed();
     if (quota && used) {
       const problem = quotaProblem(quota, used, file, policy);
       if (problem) throw problem;

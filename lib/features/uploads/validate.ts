@@ -3,20 +3,22 @@ import { log, metrics } from '../../platform/aws/log.js';
 import { findRecord } from '../../platform/catalog/files.js';
 import { remove } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
-import { isStored } from '../../rules/file/record.js';
+import { isStored, type PendingFile } from '../../rules/file/record.js';
 import { commit } from '../changes/commit.js';
 import { followUp, type Changing } from '../changes/follow-up.js';
 import { reject, uploaderOf } from './reject.js';
-import { discard, stage } from './stage.js';
+import { discard, stage, type Staging } from './stage.js';
 
 /** Settles an upload whose bytes have arrived. A fault of the platform is thrown, to be retried. */
 export async function validate(
-  services: Changing,
+  services: Changing & Staging,
   upload: { space: string; id: string; arrivedAt: number },
+  checkFirst?: (file: PendingFile) => void,
 ): Promise<void> {
   const { table, storage } = services;
   const file = await findRecord(table, upload.space, upload.id);
   if (file?.view !== 'pending') return remove(storage.incoming, incomingKey(upload));
+  checkFirst?.(file);
 
   const staged = await orProblem(() => stage(services, file));
   if (staged instanceof Problem) return reject(services, file, staged);
@@ -38,8 +40,8 @@ export async function validate(
     return followUp(services, committed.file, committed.entry);
   }
   const winner = await findRecord(table, file.space, file.id);
-  if (isStored(winner) && winner.objectName === staged.objectName)
-    return followUp(services, winner);
+  // The commit was stored, and only its reply lost. The sweeper does its follow-up.
+  if (isStored(winner) && winner.objectName === staged.objectName) return;
   await discard(services, file, staged.objectName);
   if (committed) await reject(services, file, committed);
 }

@@ -17,13 +17,15 @@ const METRICS = {
   ValidationDelay: 'Milliseconds',
   Faults: 'Count',
   Swept: 'Count',
+  Unrecorded: 'Count',
+  Stuck: 'Count',
 };
 
 export const log = {
   info: (message: string, fields: Fields = {}): void => write('info', message, fields),
   warn: (message: string, fields: Fields = {}): void => write('warn', message, fields),
   error: (message: string, fields: Fields = {}): void =>
-    write('error', message, { ...fields, ...metrics({ Faults: 1 }) }),
+    write('error', message, { ...metrics({ Faults: 1 }), ...fields }),
 };
 
 /** Log fields that CloudWatch turns into metrics (its embedded metric format), at no extra call. */

@@ -10,6 +10,8 @@ export interface Discrepancy {
   detail: string;
   /** Absent where nothing can put it right. False from it means the same. */
   repair?: () => Promise<unknown>;
+  /** The id of a file whose checked bytes the repair would remove. */
+  loses?: string;
 }
 
 const nameOf = ({ pk, sk }: Key): string => JSON.stringify([pk, sk]);

@@ -2,7 +2,7 @@ import type { Export, ExportRequest } from '../../contract/export.js';
 import { isId } from '../../rules/file/ids.js';
 import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { dueAttributes, partitions, type Key } from './keys.js';
-import type { Table } from './table.js';
+import { allItems, partition, type Item, type Table } from './table.js';
 
 export interface ExportJob extends Pick<
   Export,
@@ -31,16 +31,44 @@ const toItem = (job: ExportJob): Key & Record<string, unknown> => ({
   ...dueAttributes(job.id, job.due),
 });
 
+const toJob = (item: Item): ExportJob =>
+  // The inverse of toItem, which alone writes this attribute.
+  renamed(item.job as object, OWN_NAMES) as unknown as ExportJob;
+
+/** Counts the exports that a space has ever started. It sorts before every job. */
+const countKey = (space: string): Key => jobKey(space, '#count');
+
+/** A space's exports, and how many it had started before they were read. */
+export async function listJobs(
+  table: Table,
+  space: string,
+): Promise<{ jobs: ExportJob[]; started: number }> {
+  const items = await allItems(table, {
+    ...partition(partitions.exports(space)),
+    filter: 'attribute_not_exists(#request)',
+    names: { '#request': 'request' },
+  });
+  const count = items.find(({ sk }) => sk === countKey(space).sk);
+  return { jobs: items.filter(({ job }) => job).map(toJob), started: Number(count?.started ?? 0) };
+}
+
+/** False where another export has been started since `listJobs` gave `started`. */
 export async function createJob(
   table: Table,
   job: ExportJob,
   request: ExportRequest,
-): Promise<void> {
+  started: number,
+): Promise<boolean> {
   const outcome = await table.transact([
+    {
+      put: { ...countKey(job.space), started: started + 1 },
+      condition: 'attribute_not_exists(pk) OR started = :started',
+      values: { ':started': started },
+    },
     { put: toItem(job) },
     { put: { ...requestKey(job.space, job.id), request: JSON.stringify(request) } },
   ]);
-  if (outcome.status !== 'done') throw new Error('An export could not be stored.');
+  return outcome.status === 'done';
 }
 
 export async function findJob(
@@ -48,15 +76,17 @@ export async function findJob(
   space: string,
   id: string,
 ): Promise<ExportJob | undefined> {
-  const stored = isId(id) ? (await table.get(jobKey(space, id)))?.job : undefined;
-  // The inverse of toItem, which alone writes this attribute.
-  return stored ? (renamed(stored, OWN_NAMES) as unknown as ExportJob) : undefined;
+  const item = isId(id) ? await table.get(jobKey(space, id)) : undefined;
+  return item && toJob(item);
 }
 
-export async function readRequest(table: Table, job: ExportJob): Promise<ExportRequest> {
-  return JSON.parse(
-    String((await table.get(requestKey(job.space, job.id)))?.request),
-  ) as ExportRequest;
+/** Undefined where the job has expired meanwhile. */
+export async function readRequest(
+  table: Table,
+  job: ExportJob,
+): Promise<ExportRequest | undefined> {
+  const item = await table.get(requestKey(job.space, job.id));
+  return item && (JSON.parse(String(item.request)) as ExportRequest);
 }
 
 /** Undefined where someone else has written the job since it was read. */

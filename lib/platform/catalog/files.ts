@@ -8,6 +8,7 @@ import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { eraseHistory } from './history.js';
 import { dueAttributes, ownerKey, partitions, recordKey } from './keys.js';
 import { orderKeyOf } from './planning/order.js';
+import { rememberPurge } from './requests.js';
 import type { Item, Meter, Table, Write } from './table.js';
 
 /** Attributes that are worked out from the record, for the table and its indexes. */
@@ -103,17 +104,21 @@ export async function findExposed(table: Table, id: string): Promise<FileRecord 
 export const createFile = (table: Table, file: PendingFile): Promise<boolean> =>
   table.write({ put: toItem(file), condition: 'attribute_not_exists(pk)' });
 
-export const unchanged = (
+/** A reservation can grow without a new version, and the counts depend on it. */
+export function unchanged(
   file: FileRecord,
-): Required<Pick<Write, 'condition' | 'names' | 'values'>> => ({
-  condition: '#version = :version',
-  names: { '#version': 'version' },
-  values: { ':version': file.version },
-});
+): Required<Pick<Write, 'condition' | 'names' | 'values'>> {
+  const reserved = file.view === 'pending' ? file.reserved : undefined;
+  return {
+    condition: `#version = :version${reserved === undefined ? '' : ' AND reserved = :reserved'}`,
+    names: { '#version': 'version' },
+    values: { ':version': file.version, ':reserved': reserved },
+  };
+}
 
 /** Removes what the table still holds of a purged file, its record last. */
-export async function forget(table: Table, file: PurgedFile): Promise<void> {
-  await eraseHistory(table, file);
+export async function forget(table: Table, file: PurgedFile, now: number): Promise<void> {
+  await Promise.all([eraseHistory(table, file), rememberPurge(table, file, now)]);
   if (file.exposed) await table.write({ delete: ownerKey(file.id) });
   await table.write({ delete: recordKey(file.space, file.id), ...unchanged(file) });
 }
@@ -134,3 +139,12 @@ export function schedule(
     values: { ...guard.values, ':followed': followed, ':kd': kd, ':due': due },
   });
 }
+
+/** Counts one more time that the sweeper has queued a validation. */
+export const noteRequeued = (table: Table, file: PendingFile): Promise<boolean> =>
+  table.write({
+    update: recordKey(file.space, file.id),
+    expression: 'SET requeued = :requeued',
+    ...unchanged(file),
+    values: { ...unchanged(file).values, ':requeued': (file.requeued ?? 0) + 1 },
+  });

@@ -69,11 +69,23 @@ export const historyItem = (file: FileRecord, entry: HistoryEntry): Item => ({
 
 const toEntry = (item: Item): HistoryEntry => JSON.parse(String(item.entry)) as HistoryEntry;
 
+/** Notes that one change's follow-up is done, where the record cannot say so: see `followed`. */
+export async function markFollowed(table: Table, file: FileRecord, version: number): Promise<void> {
+  await table.write({
+    update: { pk: partitions.history(file.space, file.id), sk: sortKey(version) },
+    expression: 'SET followed = :yes',
+    // The file may have been purged meanwhile.
+    condition: 'attribute_exists(pk)',
+    values: { ':yes': true },
+  });
+}
+
 /** The changes whose follow-up may not be done, oldest first. */
 export async function unfollowedEntries(table: Table, file: FileRecord): Promise<HistoryEntry[]> {
   if (file.followed >= file.version) return [];
   const items = await allItems(table, {
     where: 'pk = :pk AND sk BETWEEN :first AND :last',
+    filter: 'attribute_not_exists(followed)',
     values: {
       ':pk': partitions.history(file.space, file.id),
       ':first': sortKey(file.followed + 1),

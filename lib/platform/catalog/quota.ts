@@ -2,6 +2,8 @@ import type { Quota, Usage } from '../../rules/policy/quota.js';
 import type { Item, Write } from './table.js';
 import { sumShards, type Counts } from './tally.js';
 
+export const QUOTA_SHARD = 0;
+
 export const usageOf = (counts: Counts): Usage => ({
   files: counts.get('kept') ?? 0,
   bytes: counts.get('keptBytes') ?? 0,
@@ -12,7 +14,7 @@ export const usageOf = (counts: Counts): Usage => ({
  * they were read. A condition on shard 0 alone then holds the whole space to its quota.
  */
 export function withinQuota(write: Write, quota: Quota, shards: Item[], size: number): Write {
-  const elsewhere = sumShards(shards.filter((shard) => shard.sk !== '0'));
+  const elsewhere = sumShards(shards.filter((shard) => shard.sk !== String(QUOTA_SHARD)));
   const rooms = [
     ['kept', (quota.files ?? Infinity) - 1],
     ['keptBytes', (quota.bytes ?? Infinity) - size],

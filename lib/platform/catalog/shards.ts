@@ -15,12 +15,12 @@ const busy = new Map<string, Promise<unknown>>();
  */
 export async function withShard<T>(
   space: string,
-  choice: 'first' | 'lowest' | 'random',
+  choice: number | 'lowest' | 'random',
   work: (shard: number) => Promise<T>,
 ): Promise<T> {
-  const start = choice === 'random' ? randomInt(SHARDS) : 0;
+  const start = choice === 'random' ? randomInt(SHARDS) : choice === 'lowest' ? 0 : choice;
   const shards = Array.from(
-    { length: choice === 'first' ? 1 : SHARDS },
+    { length: typeof choice === 'number' ? 1 : SHARDS },
     (_, step) => (start + step) % SHARDS,
   );
   for (;;) {

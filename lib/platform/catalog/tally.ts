@@ -31,7 +31,7 @@ export const counterName = (by: Counted, value: string): string => PREFIXES[by] 
 export const valueIn = (name: string): string => name.slice(2);
 
 /** These stay in the shards. The other counts are named by `counterName`, and drained. */
-const TOTALS = ['ready', 'trash', 'rejected', 'readyBytes', 'keptBytes', 'kept'];
+const TOTALS = ['ready', 'trash', 'rejected', 'readyBytes', 'keptBytes', 'kept', 'reservedBytes'];
 export const isDrained = (name: string): boolean => name[1] === ':';
 
 export function addCounts(into: Counts, more: Iterable<[string, number]>, sign = 1): Counts {
@@ -45,6 +45,7 @@ export function addCounts(into: Counts, more: Iterable<[string, number]>, sign =
 
 /** What one file adds to its space's counts. */
 export function countsOf(file: FileRecord): Counts {
+  if (file.view === 'pending') return addCounts(new Map(), [['reservedBytes', file.reserved ?? 0]]);
   if (!isStored(file)) return new Map(file.view === 'rejected' ? [['rejected', 1]] : []);
   const counts = addCounts(new Map(), [
     [file.view, 1],

@@ -85,8 +85,9 @@ export async function remove(bucket: Bucket, Key: string, VersionId?: string): P
   await client.send(new sdk.DeleteObjectCommand({ Bucket: bucket.name, Key, VersionId }));
 }
 
-/** Removes every version of every object under a prefix, for good. */
-export async function erase(bucket: Bucket, Prefix: string): Promise<void> {
+/** Removes every version of every object under a prefix, for good. True if there was any. */
+export async function erase(bucket: Bucket, Prefix: string): Promise<boolean> {
+  let found = false;
   const { client, sdk } = await bucket.connect();
   for (let more = true; more;) {
     const reply = await client.send(
@@ -102,8 +103,10 @@ export async function erase(bucket: Bucket, Prefix: string): Promise<void> {
         concurrency: 16,
       });
     }
+    found ||= Boolean(reply.Versions?.length);
     more = reply.IsTruncated ?? false;
   }
+  return found;
 }
 
 /** Brings back an object that was removed but not erased. False where no version of it is left. */
@@ -132,10 +135,11 @@ export async function* everyObject(bucket: Bucket): AsyncGenerator<ObjectFacts[]
 export async function list(
   bucket: Bucket,
   after: string | undefined,
+  Prefix?: string,
 ): Promise<{ objects: ObjectFacts[]; more: boolean }> {
   const { client, sdk } = await bucket.connect();
   const reply = await client.send(
-    new sdk.ListObjectsV2Command({ Bucket: bucket.name, StartAfter: after, MaxKeys: 1000 }),
+    new sdk.ListObjectsV2Command({ Bucket: bucket.name, Prefix, StartAfter: after, MaxKeys: 1000 }),
   );
   const objects = (reply.Contents ?? []).map(({ Key = '', Size = 0, LastModified }) => ({
     key: Key,

@@ -45,6 +45,12 @@ export function parseKey(key: string): ObjectPlace | undefined {
     : undefined;
 }
 
+/** A key's last step, and all before it. */
+export function splitKey(key: string): { prefix: string; leaf: string } {
+  const start = key.lastIndexOf('/') + 1;
+  return { prefix: key.slice(0, start), leaf: key.slice(start) };
+}
+
 export function parseIncomingKey(key: string): Owned | undefined {
   const [space = '', id = '', extra] = key.split('/');
   return extra === undefined && SPACE.test(space) && isId(id) ? { space, id } : undefined;

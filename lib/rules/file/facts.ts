@@ -20,6 +20,9 @@ export interface Facts {
   image?: ImageFacts;
 }
 
+/** The facts alone, out of a whole record. */
+export const factsOf = ({ image }: Facts): Facts => ({ image });
+
 export const pictureOf = (facts: Facts): Picture | undefined => facts.image;
 
 /** The names of the objects that were derived from the file and are stored beside it. */

@@ -18,7 +18,10 @@ export interface FileFields {
   meta: Meta;
   updatedAt: number;
   version: number;
-  /** The last version whose follow-up (objects and events) is known to be done. */
+  /**
+   * The follow-ups (objects and events) of all versions up to this one are done. Changes that
+   * overlap finish in any order, so each of those marks its own history entry instead.
+   */
   followed: number;
   /** When the sweeper is next to look at the file. */
   due?: number;
@@ -35,7 +38,12 @@ export type Sending =
       anySize?: true;
       redirect?: string;
     }
-  | { mode: 'multipart'; multipartId: string };
+  | {
+      mode: 'multipart';
+      multipartId: string;
+      /** The bytes come from a stream, whose length is told only at its end. */
+      anySize?: true;
+    };
 
 /** What an upload was admitted under, whatever its mode. */
 export interface UploadTerms {
@@ -48,6 +56,10 @@ export interface UploadTerms {
 
 export interface PendingFile extends FileFields {
   view: 'pending';
+  /** How often the sweeper has queued the validation again. */
+  requeued?: number;
+  /** Under a quota of bytes, how many of them this upload may put in the incoming bucket. */
+  reserved?: number;
   upload: UploadTerms & Sending;
 }
 

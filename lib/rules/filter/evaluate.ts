@@ -2,28 +2,22 @@ import type { Json } from '../../contract/file.js';
 import type { LiveFile } from '../file/record.js';
 import { elementsOf, valueOf } from './fields.js';
 import { compareText, fold } from './fold.js';
+import { compileLike, type Matcher } from './like.js';
 import type { Filter, Test, TextTest, Value } from './tree.js';
 
-/** Goes back only to the latest `*`, so no pattern takes more than length × length steps. */
-function like(text: string, pattern: string): boolean {
-  const [chars, marks] = [Array.from(text), Array.from(pattern)];
-  let [char, mark, star, resume] = [0, 0, -1, 0];
-  while (char < chars.length) {
-    if (marks[mark] === '*') [star, resume] = [mark++, char];
-    else if (marks[mark] === '?' || marks[mark] === chars[char])
-      [char, mark] = [char + 1, mark + 1];
-    else if (star < 0) return false;
-    else [mark, char] = [star + 1, ++resume];
-  }
-  return marks.slice(mark).every((rest) => rest === '*');
+const matchers = new WeakMap<Test, Matcher>();
+
+function matcherOf(test: Test & { folded: string }): Matcher {
+  const matcher = matchers.get(test) ?? compileLike(test.folded);
+  matchers.set(test, matcher);
+  return matcher;
 }
 
-const TEXT_TESTS: Record<TextTest, (text: string, folded: string) => boolean> = {
+const TEXT_TESTS: Record<Exclude<TextTest, 'like'>, (text: string, folded: string) => boolean> = {
   contains: (text, folded) => text.includes(folded),
   startsWith: (text, folded) => text.startsWith(folded),
   endsWith: (text, folded) => text.endsWith(folded),
   ieq: (text, folded) => text === folded,
-  like,
 };
 
 const equal = (actual: Json, wanted: Value): boolean =>
@@ -53,6 +47,8 @@ function holdsFor(test: Exclude<Test, { op: 'null' }>, actual: Json): boolean {
       return compare(actual, test.value) >= 0;
     case 'between':
       return compare(actual, test.low) >= 0 && compare(actual, test.high) <= 0;
+    case 'like':
+      return typeof actual === 'string' && matcherOf(test)(fold(actual));
     default:
       return typeof actual === 'string' && TEXT_TESTS[test.op](fold(actual), test.folded);
   }

@@ -1,6 +1,7 @@
 import { limits } from '../../contract/limits.js';
-import { Problem } from '../../contract/problem.js';
+import { count, Problem } from '../../contract/problem.js';
 import type { LiveFile } from '../file/record.js';
+import { lengthOf } from '../policy/names.js';
 import { elementsOf, findField, unknownField, valueOf, type Field } from './fields.js';
 import { compareText, fold } from './fold.js';
 
@@ -23,6 +24,8 @@ const invalid = (detail: string): Problem =>
   new Problem('invalid_request', detail, { param: 'sort' });
 
 export function parseSort(text = '-createdAt'): Sort {
+  if (lengthOf(text) > limits.sortLength)
+    throw invalid(`sort is longer than the limit of ${count(limits.sortLength)} characters.`);
   const [first, ...rest] = (text.match(/(?:`[^`]*`|[^,])+/g) ?? []).map((term): SortField => {
     const name = term.trim().replace(/^[-+]/, '');
     const field = findField(name);

@@ -7,3 +7,12 @@ export const ACCEPT_ENTRY = /^(\*\/\*|[\w.+-]+\/(\*|[\w.+-]+)|(\.[\w+-]+)+)$/;
 /** A browser would run these, on the CDN's origin, if it showed them. */
 export const isActive = (type: string): boolean =>
   /html$|[/+]xml$|xslt?$|^multipart\/|^message\//.test(type);
+
+const EXECUTABLES = [
+  'application/x-msdownload',
+  'application/x-elf',
+  'application/x-mach-binary',
+  'application/x-msi',
+  'application/x-sh',
+];
+export const isExecutable = (type: string): boolean => EXECUTABLES.includes(type);

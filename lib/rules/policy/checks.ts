@@ -1,8 +1,8 @@
 import { formatBytes } from '../../contract/bytes.js';
 import type { Visibility } from '../../contract/file.js';
 import type { Policy } from '../../contract/policy.js';
-import type { Problem } from '../../contract/problem.js';
-import { refuse } from './refusal.js';
+import { Problem } from '../../contract/problem.js';
+import { refuse, worded } from './refusal.js';
 
 export function checkSize(policy: Policy, name: string, bytes: number): void {
   const [size, min, max] = [bytes, policy.minSize, policy.maxSize].map(formatBytes);
@@ -25,9 +25,11 @@ export function refuseType(
   const finding =
     code === 'type_mismatch' ? 'is really {type}, whatever its name says' : 'is {type}';
   const accept = policy.accept?.join(', ') || 'nothing';
-  const template =
-    policy.messages.type_not_accepted ?? `{name} ${finding}; accepted here: {accept}.`;
-  return refuse(policy, code, template, { name, type, accept });
+  const own = policy.messages[code] ?? policy.messages.type_not_accepted;
+  return new Problem(
+    code,
+    worded(own, `{name} ${finding}; accepted here: {accept}.`, { name, type, accept }),
+  );
 }
 
 export function checkVisibility(
@@ -41,6 +43,10 @@ export function checkVisibility(
   const template = '{name} cannot be {visibility}; its policy allows only {allowed} files.';
   throw refuse(policy, 'visibility_not_allowed', template, values, 'visibility');
 }
+
+/** For a file that is about to be served. Its policy may have stopped allowing public files since it was chosen. */
+export const visibilityNow = (policy: Policy | undefined, chosen: Visibility): Visibility =>
+  policy?.visibility.includes('public') ? chosen : 'private';
 
 export function checkDimensions(
   policy: Policy,
@@ -65,3 +71,16 @@ export function checkDimensions(
 /** Whether a file whose content cannot be read is refused. A policy that takes anything stores it as a plain file. */
 export const needsReadableContent = (policy: Policy): boolean =>
   Boolean(policy.accept || policy.image);
+
+export const sizeMismatch = (
+  policy: Policy | undefined,
+  name: string,
+  expected: number,
+  actual: number,
+): Problem =>
+  refuse(
+    policy,
+    'size_mismatch',
+    '{name} was declared as {expected} bytes, but {actual} arrived.',
+    { name, expected, actual },
+  );

@@ -3,7 +3,7 @@ import { limits } from '../../contract/limits.js';
 import type { MetaRule, Policy } from '../../contract/policy.js';
 import { count, Problem } from '../../contract/problem.js';
 import { lengthOf } from './names.js';
-import { fillIn } from './refusal.js';
+import { worded } from './refusal.js';
 
 const invalid = (detail: string, param = 'meta'): Problem =>
   new Problem('invalid_meta', detail, { param });
@@ -74,7 +74,7 @@ export function checkMeta(policy: Policy | undefined, name: string, meta: Meta):
     const value = valueAt(meta, field);
     const why = breach(rule, value);
     if (!why) continue;
-    const detail = fillIn(rule.message ?? policy?.messages.invalid_meta ?? `{label} ${why}.`, {
+    const detail = worded(rule.message ?? policy?.messages.invalid_meta, `{label} ${why}.`, {
       name,
       label: rule.label ?? field,
       value: typeof value === 'string' ? value : JSON.stringify(value ?? null),

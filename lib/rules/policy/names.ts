@@ -1,7 +1,12 @@
 import { limits } from '../../contract/limits.js';
 import { Problem, quote } from '../../contract/problem.js';
 
-export const lengthOf = (text: string): number => Array.from(text).length;
+/** In code points. It makes no copy, since the text may be megabytes that are about to be refused. */
+export function lengthOf(text: string): number {
+  let length = 0;
+  for (let at = 0; at < text.length; length++) at += (text.codePointAt(at) ?? 0) > 0xffff ? 2 : 1;
+  return length;
+}
 
 function checkText(
   code: 'invalid_name' | 'invalid_meta',

@@ -1,4 +1,5 @@
 import { formatBytes } from '../../contract/bytes.js';
+import { MiB } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
 import { count, type Problem } from '../../contract/problem.js';
 import { refuse } from './refusal.js';
@@ -29,3 +30,14 @@ export function quotaProblem(
     "{name} does not fit in this space's quota of {max}. Files in the trash count too.";
   return refuse(policy, 'quota_exceeded', template, { name: file.name, max });
 }
+
+/** Uploads that were abandoned count until they expire, so there is room for a whole quota's worth twice over. */
+export const mostPendingBytes = (quotaBytes: number): number => 2 * quotaBytes + MiB;
+
+export const pendingProblem = (quotaBytes: number, name: string, policy?: Policy): Problem =>
+  refuse(
+    policy,
+    'quota_exceeded',
+    "{name} cannot start, as this space's pending uploads come to twice its quota of {max}. Finish or abandon some.",
+    { name, max: formatBytes(quotaBytes) },
+  );

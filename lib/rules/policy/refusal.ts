@@ -26,12 +26,23 @@ export const fillIn = (template: string, values: Placeholders): string =>
     Object.hasOwn(values, key) ? String(values[key] ?? whole) : whole,
   );
 
+const PLACEHOLDER =
+  /\{(name|size|min|max|type|accept|expected|actual|width|height|reason|label|value|minLength|maxLength|pattern|enum|visibility|allowed)\}/g;
+
+/** The operator's own wording, unless it has a placeholder that this refusal has no value for. */
+export function worded(own: string | undefined, usual: string, values: Placeholders): string {
+  const fits =
+    own !== undefined &&
+    [...own.matchAll(PLACEHOLDER)].every(([, key = '']) => values[key] !== undefined);
+  return fillIn(fits ? own : usual, values);
+}
+
 export function refuse(
   policy: Pick<Policy, 'messages'> | undefined,
-  code: (typeof MESSAGE_CODES)[number],
+  code: ProblemCode,
   template: string,
   values: Placeholders,
   param?: string,
 ): Problem {
-  return new Problem(code, fillIn(policy?.messages[code] ?? template, values), { param });
+  return new Problem(code, worded(policy?.messages[code], template, values), { param });
 }

@@ -1,0 +1,75 @@
+import pMap from 'p-map';
+import type { ExportRequest } from '../../contract/export.js';
+import type { StowageFile } from '../../contract/file.js';
+import {
+  findJob,
+  listJobs,
+  readRequest,
+  updateJob,
+  type ExportJob,
+} from '../../platform/catalog/exports.js';
+import { erase } from '../../platform/storage/bucket.js';
+import { exportPrefix } from '../../platform/storage/keys.js';
+import { createdAt } from '../../rules/file/ids.js';
+import type { Needs } from '../services/services.js';
+import { invalidatePrefix } from './public-path.js';
+
+type Ending = Needs<'storage' | 'notices'>;
+
+const ENDED = {
+  code: 'file_purged',
+  detail:
+    'A file that this export may have held was purged, so the export was removed. Start it again.',
+};
+
+/** Whether the export has, or is getting, an object that was begun after the file came to be. */
+const overlaps = (job: ExportJob, file: StowageFile): boolean =>
+  job.status === 'running' ||
+  (job.objectName !== undefined && (job.finishedAt ?? Infinity) >= Date.parse(file.createdAt));
+
+/** The filter is not looked at: the file may have matched it before a later edit. */
+function mayHaveSelected(
+  job: ExportJob,
+  { view = 'ready', ids }: ExportRequest,
+  file: StowageFile,
+): boolean {
+  if (ids && !ids.includes(file.id)) return false;
+  if (view === 'pending') return true;
+  if (view === 'rejected' || file.status !== 'ready') return view === file.status;
+  const wasInTrashThroughout =
+    file.deletedAt !== undefined && Date.parse(file.deletedAt) < createdAt(job.id);
+  return view === 'trash' || !wasInTrashThroughout;
+}
+
+/** A running export notices that it has failed, and erases its own object. */
+async function end(services: Ending, listed: ExportJob): Promise<void> {
+  const { table, storage } = services;
+  let job: ExportJob | undefined = listed;
+  while (job && job.status !== 'failed')
+    job =
+      (await updateJob(table, job, { status: 'failed', error: ENDED, size: undefined })) ??
+      (await findJob(table, job.space, job.id));
+  if (job?.objectName === undefined) return;
+  // The object's name is dropped last, so that a repeat after a crash still knows of it.
+  await erase(storage.files, exportPrefix(job));
+  await invalidatePrefix(services, exportPrefix(job));
+  await updateJob(table, job, { objectName: undefined });
+}
+
+/** Ends every export that may hold a purged file's bytes or its row. `file` is as it was just before. */
+export async function endExportsHolding(
+  services: Ending,
+  space: string,
+  file: StowageFile,
+): Promise<void> {
+  const { jobs } = await listJobs(services.table, space);
+  async function endIfHolding(job: ExportJob): Promise<void> {
+    const request = await readRequest(services.table, job);
+    if (request && mayHaveSelected(job, request, file)) await end(services, job);
+  }
+  await pMap(
+    jobs.filter((job) => overlaps(job, file)),
+    endIfHolding,
+    { concurrency: 8 },
+  );
+}

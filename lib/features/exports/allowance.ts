@@ -1,0 +1,27 @@
+import { formatBytes } from '../../contract/bytes.js';
+import { limits, MiB } from '../../contract/limits.js';
+import { Problem } from '../../contract/problem.js';
+import type { ExportJob } from '../../platform/catalog/exports.js';
+import type { Settings } from '../../rules/settings/settings.js';
+
+/** A space under a quota may keep five ZIPs of all that it can hold, and tables beside them. */
+const mostBytes = ({ quota }: Settings): number =>
+  Math.min(limits.exportBytesKept, 5 * (quota?.bytes ?? Infinity) + 100 * MiB);
+
+/** Throws where a space that has these exports may not start another. */
+export function checkAllowance(settings: Settings, jobs: ExportJob[]): void {
+  const unfinished = jobs.filter(({ status }) => status === 'pending' || status === 'running');
+  if (unfinished.length >= limits.exportsAtOnce) {
+    throw new Problem(
+      'too_many_requests',
+      `A space runs at most ${limits.exportsAtOnce} exports at once. Wait for one to finish.`,
+    );
+  }
+  const bytes = jobs.reduce((sum, { size = 0 }) => sum + size, 0);
+  if (jobs.length >= limits.exportsKept || bytes >= mostBytes(settings)) {
+    throw new Problem(
+      'limit_exceeded',
+      `A space keeps at most ${limits.exportsKept} exports, of ${formatBytes(mostBytes(settings))} in all. Each expires a day after it was started.`,
+    );
+  }
+}
