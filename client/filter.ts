@@ -1,3 +1,5 @@
+import { wrongValue } from './arguments.js';
+
 /** A filter expression whose values have been quoted. */
 export class Filter {
   constructor(readonly text: string) {}
@@ -15,7 +17,7 @@ export type FilterValue = string | number | boolean | Date | Filter | readonly F
 
 function literal(value: FilterValue): string {
   if (value instanceof Filter) return `(${value.text})`;
-  if (value instanceof Date) return literal(value.toISOString());
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return literal(value.toISOString());
   if (typeof value === 'string') return `'${value.replaceAll("'", "''")}'`;
   if (typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value)))
     return `${value}`;
@@ -29,10 +31,15 @@ function literal(value: FilterValue): string {
  * Builds a filter in which no value can change the meaning.
  * @example filter`tags has ${tag} and type in ${['image/png', 'image/webp']} and createdAt >= ${since}`
  */
-export const filter = (parts: TemplateStringsArray, ...values: FilterValue[]): Filter =>
-  new Filter(
+export function filter(parts: TemplateStringsArray, ...values: FilterValue[]): Filter {
+  const given: unknown = parts;
+  // Called with a string, its values would have been put in already, without quotes.
+  if (!Array.isArray(given))
+    throw wrongValue('filter', 'used as a tag, as in filter`name = ${name}`', parts);
+  return new Filter(
     values.reduce<string>(
       (text, value, at) => text + literal(value) + parts[at + 1],
       parts[0] ?? '',
     ),
   );
+}

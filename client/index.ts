@@ -1,6 +1,9 @@
+import { callback, fields, must, optional } from './arguments.js';
 import { createRoutes, type Routes } from './routes.js';
+import { withChecks } from './signatures.js';
 import { createTransport, type ClientOptions } from './transport.js';
-import { createUpload, type Upload } from './upload.js';
+import type { Upload } from './upload-types.js';
+import { createUpload } from './upload.js';
 
 export interface Stowage extends Routes {
   /**
@@ -10,22 +13,36 @@ export interface Stowage extends Routes {
   upload: Upload;
 }
 
+const checkOptions = fields({
+  url: must("the API's address", (url) => typeof url === 'string' || url instanceof URL),
+  token: must('text or a function', (token) => ['string', 'function'].includes(typeof token)),
+  fetch: optional(callback),
+});
+
 /** @example const stowage = createClient({ url: 'http://127.0.0.1:4000', token }); */
 export function createClient(options: ClientOptions): Stowage {
-  const transport = createTransport(options);
+  checkOptions(options, 'options');
+  const transport = createTransport({ ...options, url: String(options.url) });
   const routes = createRoutes(transport);
   const canReportProgress = typeof XMLHttpRequest !== 'undefined';
   return {
-    ...routes,
+    ...withChecks(routes),
     upload: createUpload(routes, canReportProgress ? undefined : transport.fetch),
   };
 }
 
 export { filter, Filter, type FilterValue } from './filter.js';
-export { StowageError, type ClientOptions } from './transport.js';
+export { StowageError } from './error.js';
+export type { ClientOptions } from './transport.js';
 export type { DownloadOptions, ExportOptions, FileQuery, PageQuery } from './routes.js';
 export type { Sliceable } from './transfer.js';
-export type { Progress, ResumeStore, UploadInput, UploadOptions, UploadResult } from './upload.js';
+export type {
+  Progress,
+  ResumeStore,
+  UploadInput,
+  UploadOptions,
+  UploadResult,
+} from './upload-types.js';
 export type { StowageEvent } from '../lib/contract/event.js';
 export type { Export, ExportFormat } from '../lib/contract/export.js';
 export type {

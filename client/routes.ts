@@ -19,6 +19,7 @@ import type {
   Uploads,
   UploadTarget,
 } from '../lib/contract/upload.js';
+import { toJson } from './arguments.js';
 import type { Filter } from './filter.js';
 import type { Call, Transport } from './transport.js';
 
@@ -49,6 +50,7 @@ export interface DownloadOptions extends RenditionRequest, Abortable {
 export type ExportOptions = Omit<ExportRequest, 'filter'> & { filter?: string | Filter };
 
 type Waiting = Abortable & { wait?: number };
+type Sized = Abortable & { size?: number };
 type Conditional = Abortable & { ifVersion?: number };
 
 /** One method for each route. */
@@ -96,9 +98,10 @@ export interface Routes {
     ): Promise<Outcomes>;
     states(ids: string[], options?: Waiting): Promise<Outcomes>;
     renew(id: string, options?: Abortable): Promise<UploadTarget>;
-    signParts(id: string, partNumbers: number[], options?: Abortable): Promise<SignedParts>;
+    /** `size` is for an upload that was started without one: give it with the last part, and on completing. */
+    signParts(id: string, partNumbers: number[], options?: Sized): Promise<SignedParts>;
     storedParts(id: string, options?: Abortable): Promise<StoredParts>;
-    complete(id: string, options?: Abortable): Promise<StowageFile>;
+    complete(id: string, options?: Sized): Promise<StowageFile>;
     abandon(id: string, options?: Abortable): Promise<void>;
   };
 }
@@ -130,7 +133,7 @@ export function createRoutes({ json, send }: Transport): Routes {
   /** API Gateway takes about 10 KB of URL, so a long query of files goes in a body. */
   function read<Page>(path: string, given?: Abortable): Promise<Page> {
     const { signal, query } = asQuery(given);
-    const long = path === '/files' && encodeURIComponent(JSON.stringify(query)).length > 6000;
+    const long = path === '/files' && encodeURIComponent(toJson(query, 'The query')).length > 6000;
     return long
       ? json('POST', '/files/query', { signal, body: query })
       : json('GET', path, { signal, query });
@@ -200,9 +203,16 @@ export function createRoutes({ json, send }: Transport): Routes {
       states: (ids, options) => json('GET', '/uploads', asQuery({ ...options, ...{ ids } })),
       renew: (id, options) => json('POST', `${upload(id)}/renew`, options),
       signParts: (id, partNumbers, options) =>
-        json('POST', `${upload(id)}/parts`, { ...options, body: { partNumbers } }),
+        json('POST', `${upload(id)}/parts`, {
+          signal: options?.signal,
+          body: { partNumbers, size: options?.size },
+        }),
       storedParts: (id, options) => json('GET', `${upload(id)}/parts`, options),
-      complete: (id, options) => json('POST', `${upload(id)}/complete`, options),
+      complete: (id, options) =>
+        json('POST', `${upload(id)}/complete`, {
+          signal: options?.signal,
+          query: { size: options?.size },
+        }),
       abandon: (id, options) => json('DELETE', upload(id), options),
     },
   };

@@ -1,6 +1,8 @@
 import type { UploadTarget } from '../lib/contract/upload.js';
+import { StowageError } from './error.js';
 import type { Routes } from './routes.js';
-import { isPassing, retrying, StowageError, unreachable } from './transport.js';
+import type { ByteReader } from './stream.js';
+import { isPassing, retrying, unreachable } from './transport.js';
 
 /** A `Blob`, or anything else that can give a range of its bytes. */
 export interface Sliceable {
@@ -25,7 +27,6 @@ export function createLimiter(slots: number): Limiter {
 
 export interface Transfer {
   id: string;
-  data: Sliceable;
   target: UploadTarget;
   resumed: boolean;
   uploads: Routes['uploads'];
@@ -71,14 +72,15 @@ function put(
 /** Sends one range. `locate` is asked again after a refusal, which is how an expired URL shows. */
 function sendRange(
   transfer: Transfer,
+  data: Sliceable,
   [start, end]: [number, number],
   locate: (stale: boolean) => Promise<Destination>,
   onBytes: (loaded: number) => void,
 ): Promise<void> {
   let stale = false;
-  async function attempt(): Promise<void> {
+  async function sendOnce(): Promise<void> {
     const destination = await locate(stale);
-    const status = await put(transfer, destination, await transfer.data.slice(start, end), onBytes);
+    const status = await put(transfer, destination, await data.slice(start, end), onBytes);
     stale = status === 400 || status === 403;
     if (status === 0) throw unreachable(destination.url);
     if (status >= 300)
@@ -90,13 +92,18 @@ function sendRange(
   }
   const again = (error: unknown): boolean =>
     isPassing(error) || (stale && (error as StowageError).code === 'storage_refused');
-  return transfer.limit(() => retrying(attempt, again, transfer.signal));
+  return transfer.limit(() => retrying(sendOnce, again, transfer.signal));
 }
 
 const URLS_PER_CALL = 20;
 
-async function sendParts(transfer: Transfer, partSize: number, partCount: number): Promise<void> {
-  const { id, data, uploads, signal } = transfer;
+async function sendParts(
+  transfer: Transfer,
+  data: Sliceable,
+  partSize: number,
+  partCount: number,
+): Promise<void> {
+  const { id, uploads, signal } = transfer;
   const stored = transfer.resumed ? (await uploads.storedParts(id, { signal })).parts : [];
   const loaded = new Map(stored.map(({ partNumber, size }) => [partNumber, size]));
   const missing = Array.from({ length: partCount }, (_, at) => at + 1).filter(
@@ -123,6 +130,7 @@ async function sendParts(transfer: Transfer, partSize: number, partCount: number
   const sending = missing.map((partNumber, at) =>
     sendRange(
       shared,
+      data,
       [(partNumber - 1) * partSize, Math.min(partNumber * partSize, data.size)],
       (stale) => locate(at, stale),
       (bytes) =>
@@ -136,14 +144,49 @@ async function sendParts(transfer: Transfer, partSize: number, partCount: number
 }
 
 /** Gets a file's bytes to storage. */
-export function sendBytes(transfer: Transfer): Promise<void> {
-  const { id, data, uploads, signal } = transfer;
+export function sendBytes(transfer: Transfer, data: Sliceable): Promise<void> {
+  const { id, uploads, signal } = transfer;
   let { target } = transfer;
-  if (target.mode === 'multipart') return sendParts(transfer, target.partSize, target.partCount);
+  if (target.mode === 'multipart')
+    return sendParts(transfer, data, target.partSize, target.partCount);
   async function locate(stale: boolean): Promise<Destination> {
     if (stale) target = await uploads.renew(id, { signal });
     if (target.mode !== 'put') throw new Error(`Expected the mode "put", not "${target.mode}".`);
     return target;
   }
-  return sendRange(transfer, [0, data.size], locate, transfer.onBytes);
+  return sendRange(transfer, data, [0, data.size], locate, transfer.onBytes);
+}
+
+/** Gets a stream to storage, reading each part while the one before is sent. `onRead` gets its length so far. */
+export async function sendStream(
+  transfer: Transfer,
+  reader: ByteReader,
+  onRead: (size: number) => void,
+): Promise<void> {
+  const { id, target, uploads, signal } = transfer;
+  if (target.mode !== 'multipart')
+    throw new Error(`Expected the mode "multipart", not "${target.mode}".`);
+  const { partSize } = target;
+
+  function sendPart(partNumber: number, bytes: Uint8Array<ArrayBuffer>): Promise<void> {
+    const before = (partNumber - 1) * partSize;
+    const size = bytes.length < partSize ? before + bytes.length : undefined;
+    async function locate(): Promise<Destination> {
+      const [part] = (await uploads.signParts(id, [partNumber], { signal, size })).parts;
+      if (!part) throw new Error('The API did not sign the part.');
+      return part;
+    }
+    const data = { size: bytes.length, slice: () => Promise.resolve(bytes) };
+    return sendRange(transfer, data, [0, bytes.length], locate, (sent) =>
+      transfer.onBytes(before + sent),
+    );
+  }
+
+  let size = 0;
+  let bytes = await reader.take(partSize);
+  for (let partNumber = 1; bytes.length > 0; partNumber++) {
+    onRead((size += bytes.length));
+    [bytes] = await Promise.all([reader.take(partSize), sendPart(partNumber, bytes)]);
+  }
+  await uploads.complete(id, { signal, size });
 }

@@ -1,3 +1,6 @@
+import { toJson, wrongValue } from './arguments.js';
+import { StowageError, type ProblemBody } from './error.js';
+
 export interface ClientOptions {
   /** Where the API is, such as `http://127.0.0.1:4000`. */
   url: string;
@@ -5,31 +8,6 @@ export interface ClientOptions {
   token: string | (() => string | Promise<string>);
   /** Used for every request, except that a browser sends a file's bytes with XMLHttpRequest. */
   fetch?: typeof fetch;
-}
-
-interface ProblemBody {
-  code?: string;
-  detail?: string;
-  param?: string;
-  position?: number;
-}
-
-/** An answer other than success. `code` is the API's; `status` is 0 where there was no answer. */
-export class StowageError extends Error {
-  override readonly name = 'StowageError';
-  readonly code: string;
-  readonly param?: string;
-  readonly position?: number;
-
-  constructor(
-    readonly status: number,
-    problem: ProblemBody,
-  ) {
-    super(problem.detail ?? `The server answered ${status}.`);
-    this.code = problem.code ?? (status === 429 ? 'too_many_requests' : 'unavailable');
-    this.param = problem.param;
-    this.position = problem.position;
-  }
 }
 
 export interface Call {
@@ -93,17 +71,27 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
   const request: typeof fetch = (...args) => (given ?? fetch)(...args);
   let current: string | undefined;
 
-  async function attempt(
+  async function freshToken(): Promise<string> {
+    const given: unknown = typeof token === 'string' ? token : await token();
+    if (typeof given === 'string' && /^[ -~]*$/.test(given.trim())) return given.trim();
+    throw wrongValue('token', 'the text of a JWT, or a function that gives it', given);
+  }
+
+  async function sendOnce(
     method: string,
     path: string,
     { query = {}, body, headers = {}, signal }: Call,
   ): Promise<Response> {
-    current ??= typeof token === 'string' ? token : await token();
+    current ??= await freshToken();
     const defined = (values: object): [string, string][] =>
       Object.entries(values).flatMap(([name, value]) =>
         value === undefined ? [] : [[name, String(value)]],
       );
-    const search = new URLSearchParams(defined(query)).toString();
+    // By way of JSON, so that a filter becomes its text and nothing that is left can fail to be one.
+    const search = new URLSearchParams(
+      defined(JSON.parse(toJson(query, 'The query')) as object),
+    ).toString();
+    const json = body ? toJson(body, 'The request') : undefined;
     const target = `${url.replace(/\/$/, '')}/v1${path}${search && '?'}${search}`;
     const response = await request(target, {
       method,
@@ -114,7 +102,7 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
           ...headers,
         }),
       ),
-      body: body ? JSON.stringify(body) : undefined,
+      body: json,
       signal,
     }).catch(() => Promise.reject(unreachable(target)));
     if (response.ok) return response;
@@ -132,7 +120,7 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
       current = undefined;
       return (renewed = true);
     }
-    return retrying(() => attempt(method, path, call), again, call.signal);
+    return retrying(() => sendOnce(method, path, call), again, call.signal);
   }
 
   return {

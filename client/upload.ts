@@ -1,112 +1,18 @@
-import type { Meta, Refusal, StowageFile, Visibility } from '../lib/contract/file.js';
-import type { DeclaredFile, Uploads } from '../lib/contract/upload.js';
-import { PER_CALL, type Abortable, type Routes } from './routes.js';
-import { createLimiter, sendBytes, type Sliceable } from './transfer.js';
-import { StowageError } from './transport.js';
+import type { Uploads } from '../lib/contract/upload.js';
+import { StowageError } from './error.js';
+import { checkUploadOptions, MULTIPART_ABOVE, toJobs, type Job } from './jobs.js';
+import { PER_CALL, type Routes } from './routes.js';
+import type { ByteReader } from './stream.js';
+import { createLimiter, sendBytes, sendStream } from './transfer.js';
+import type { ResumeStore, Upload, UploadResult } from './upload-types.js';
 import { createVerdicts } from './verdicts.js';
 
-interface Labels {
-  folder?: string;
-  tags?: string[];
-  meta?: Meta;
-  visibility?: Visibility;
-}
-
-export interface UploadInput extends Labels, Abortable {
-  name: string;
-  data: Sliceable | Uint8Array | ArrayBuffer | string;
-  type?: string;
-  sha256?: string;
-  /** With the path and the size, it tells whether an interrupted upload was of this very file. */
-  lastModified?: number;
-}
-
-/** A file that was refused before it got a record (`rejected`), or could not be sent (`failed`). */
-export type Unsettled = Partial<Omit<StowageFile, 'status'>> & {
-  status: 'rejected' | 'failed';
-  name: string;
-  error: Refusal;
-};
-export type UploadResult = StowageFile | Unsettled;
-
-export interface Progress {
-  /** Bytes, of all files together. */
-  loaded: number;
-  total: number;
-  /** The file that this report is about. It has a `result` once it is over. */
-  file: { index: number; name: string; loaded: number; total: number; result?: UploadResult };
-}
-
-export type ResumeStore = Pick<Storage, 'getItem' | 'setItem' | 'removeItem'>;
-
-export interface UploadOptions extends Labels, Abortable {
-  policy?: string;
-  onProgress?: (progress: Progress) => void;
-  /** Files and parts in flight at once. The default is 6. */
-  concurrency?: number;
-  /** Where unfinished large uploads are noted. Pass `localStorage` to resume after a reload. */
-  resume?: ResumeStore;
-}
-
-export type Upload = (
-  files: File | UploadInput | Iterable<File | UploadInput>,
-  options?: UploadOptions,
-) => Promise<UploadResult[]>;
-
-/** Above this a file goes in parts, so that an interruption loses little. */
-const MULTIPART_ABOVE = 16 * 2 ** 20;
-
-interface Job {
-  index: number;
-  data: Sliceable;
-  declared: DeclaredFile;
-  signal: AbortSignal;
-  resumeKey?: string;
-  loaded: number;
-}
-
-function toJob(given: File | UploadInput, index: number, options: UploadOptions): Job {
-  const input: UploadInput =
-    'data' in given
-      ? given
-      : {
-          name: given.name,
-          data: given,
-          folder: [options.folder, (given.webkitRelativePath ?? '').replace(/[^/]*$/, '')].join(
-            '/',
-          ),
-        };
-  const {
-    name,
-    sha256,
-    folder = options.folder,
-    tags = options.tags,
-    meta = options.meta,
-    visibility = options.visibility,
-  } = input;
-  const data =
-    typeof input.data === 'object' && 'size' in input.data
-      ? input.data
-      : new Blob([input.data as BlobPart]);
-  const {
-    type = (data as Partial<File>).type,
-    lastModified = (data as Partial<File>).lastModified,
-  } = input;
-  const declared = { name, size: data.size, type, sha256, folder, tags, meta, visibility };
-  const resumable = data.size > MULTIPART_ABOVE && (lastModified ?? sha256) !== undefined;
-  return {
-    index,
-    data,
-    declared,
-    signal: AbortSignal.any(
-      [options.signal, input.signal].filter((signal) => signal !== undefined),
-    ),
-    resumeKey: resumable
-      ? `stowage:${JSON.stringify([options.policy, declared, lastModified])}`
-      : undefined,
-    loaded: 0,
-  };
-}
+/** A stream that ends within this much is sent whole. */
+const SHORT_STREAM = 8 * 2 ** 20;
+/** Each holds two parts in memory. */
+const STREAMS_AT_ONCE = 2;
+/** How the API refuses a stream that has grown too long. */
+const OUTGROWN = ['too_large', 'quota_exceeded'];
 
 function memoryStore(): ResumeStore {
   const items = new Map<string, string>();
@@ -123,30 +29,32 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
   const remembered = memoryStore();
   const verdictOf = createVerdicts(uploads);
 
-  return async (files, options = {}) => {
+  return async (files, given) => {
+    const options = given ?? {};
+    checkUploadOptions(options, 'options');
     const { policy, signal, onProgress, resume = remembered } = options;
-    const jobs = (Symbol.iterator in files ? [...files] : [files]).map((file, index) =>
-      toJob(file, index, options),
-    );
+    const jobs = toJobs(files, options);
     const limit = createLimiter(Math.max(1, options.concurrency ?? 6));
-    const total = jobs.reduce((sum, job) => sum + job.data.size, 0);
     const results: Promise<UploadResult>[] = [];
+    let total = jobs.reduce((sum, job) => sum + job.size, 0);
     let loaded = 0;
 
     function report(job: Job, bytes: number, result?: UploadResult): void {
       loaded += bytes - job.loaded;
       job.loaded = bytes;
-      onProgress?.({
-        loaded,
-        total,
-        file: {
-          index: job.index,
-          name: job.declared.name,
-          loaded: bytes,
-          total: job.data.size,
-          result,
-        },
-      });
+      const file = {
+        index: job.index,
+        name: job.declared.name,
+        loaded: bytes,
+        total: job.size,
+        result,
+      };
+      onProgress?.({ loaded, total, file });
+    }
+
+    function resize(job: Job, size: number): void {
+      total += size - job.size;
+      job.size = size;
     }
 
     async function interrupted({ resumeKey }: Job): Promise<Started | undefined> {
@@ -176,16 +84,20 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
       const { id } = started.file;
       if (job.resumeKey) resume.setItem(job.resumeKey, id);
       const onBytes = (bytes: number): void => report(job, bytes);
-      await sendBytes({
-        ...job,
+      const { content, signal } = job;
+      const transfer = {
         id,
+        signal,
         target: started.upload,
         resumed: started.resumed ?? false,
         uploads,
         fetch: ownFetch,
         limit,
         onBytes,
-      });
+      };
+      await ('data' in content
+        ? sendBytes(transfer, content.data)
+        : sendStream(transfer, content.reader, (size) => resize(job, size)));
     }
 
     async function settle(
@@ -205,7 +117,7 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
           : { status: 'rejected', name, error: outcome.error };
       } catch (error) {
         // What can be resumed stays. The rest would sit among the pending uploads for a day.
-        if (id && !job.resumeKey && job.signal.aborted)
+        if (id && !job.resumeKey && (job.signal.aborted || 'reader' in job.content))
           await uploads.abandon(id).catch(() => undefined);
         const code = job.signal.aborted
           ? 'aborted'
@@ -213,7 +125,7 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
             ? error.code
             : 'unreadable';
         return {
-          status: 'failed',
+          status: OUTGROWN.includes(code) ? 'rejected' : 'failed',
           id,
           name,
           error: { code, detail: error instanceof Error ? error.message : String(error) },
@@ -221,32 +133,75 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
       }
     }
 
-    try {
-      for (const mode of ['put', 'multipart'] as const) {
-        const alike = jobs.filter(
-          (job) => job.data.size > MULTIPART_ABOVE === (mode === 'multipart'),
-        );
-        for (
-          let [at, previous] = [0, Promise.resolve<unknown>(0)];
-          at < alike.length;
-          at += PER_CALL
-        ) {
-          const batch = alike.slice(at, at + PER_CALL);
-          const started = await start(batch, mode);
-          const sending = batch.map((job, place) => {
-            const sent = send(job, started[place]);
-            results[job.index] = settle(job, started[place], sent).then((result) => {
-              report(job, job.data.size, result);
-              return result;
-            });
-            return sent;
-          });
-          // One batch ahead keeps the line busy, without asking for URLs that would expire unused.
-          await previous;
-          previous = Promise.allSettled(sending);
-        }
+    function conclude(
+      job: Job,
+      started: Started | undefined,
+      sent: Promise<void>,
+    ): Promise<UploadResult> {
+      return (results[job.index] = settle(job, started, sent).then((result) => {
+        report(job, job.size, result);
+        return result;
+      }));
+    }
+
+    async function sendInBatches(alike: Job[], mode: 'put' | 'multipart'): Promise<void> {
+      let previous: Promise<unknown> = Promise.resolve();
+      for (let at = 0; at < alike.length; at += PER_CALL) {
+        const batch = alike.slice(at, at + PER_CALL);
+        const started = await start(batch, mode);
+        const sending = batch.map((job, place) => {
+          const sent = send(job, started[place]);
+          void conclude(job, started[place], sent);
+          return sent;
+        });
+        // One batch ahead keeps the line busy, without asking for URLs that would expire unused.
+        await previous;
+        previous = Promise.allSettled(sending);
       }
+    }
+
+    /** Its start is read first: a short stream has a size after all, and goes the way of any file. */
+    async function sendStreamed(job: Job, reader: ByteReader): Promise<void> {
+      const reading = reader.take(SHORT_STREAM);
+      const first = await reading.catch(() => undefined);
+      if (!first)
+        return void conclude(
+          job,
+          undefined,
+          reading.then(() => undefined),
+        );
+      const isShort = first.length < SHORT_STREAM;
+      if (isShort) {
+        job.content = { data: new Blob([first]) };
+        resize(job, (job.declared.size = first.length));
+      } else reader.putBack(first);
+      const [started] = await start([job], isShort ? 'put' : 'multipart');
+      const sent = send(job, started);
+      void conclude(job, started, sent);
+      await sent.catch(() => undefined);
+    }
+
+    const sized = jobs.filter(({ content }) => 'data' in content);
+    const streams = jobs.flatMap((job) =>
+      'reader' in job.content ? [{ job, reader: job.content.reader }] : [],
+    );
+    try {
+      await sendInBatches(
+        sized.filter(({ size }) => size <= MULTIPART_ABOVE),
+        'put',
+      );
+      await sendInBatches(
+        sized.filter(({ size }) => size > MULTIPART_ABOVE),
+        'multipart',
+      );
+      const inTurn = createLimiter(STREAMS_AT_ONCE);
+      const sending = streams.map(({ job, reader }) =>
+        inTurn(() => sendStreamed(job, reader).finally(reader.close)),
+      );
+      await Promise.allSettled(sending);
+      await Promise.all(sending);
     } finally {
+      for (const { reader } of streams) reader.close();
       await Promise.all(results);
     }
     signal?.throwIfAborted();
