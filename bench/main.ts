@@ -4,12 +4,23 @@ import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
 import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
+import { limits } from './sections/limits.js';
 import { load } from './sections/load.js';
 import { validation } from './sections/validation.js';
 import { withdrawal } from './sections/withdrawal.js';
 import { startBench } from './stack.js';
 
-const SECTIONS = { functions, validation, images, client, load, catalog, exports, withdrawal };
+const SECTIONS = {
+  functions,
+  validation,
+  images,
+  client,
+  load,
+  catalog,
+  exports,
+  withdrawal,
+  limits,
+};
 
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !(name in SECTIONS));

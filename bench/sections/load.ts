@@ -1,5 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { createClient, filter, type Stowage, type StowageFile } from '../../client/index.js';
 import { mintToken } from '../../client/server.js';
 import { inPackage } from '../../infra/root.js';
@@ -8,17 +11,64 @@ import { startBench, type Bench } from '../stack.js';
 
 const [CLIENTS, SECONDS, QUOTA] = [50, 60, 500];
 
-/** All clients share one space, which is the hardest case for its counts. */
-async function hammer(bench: Bench, quota = Infinity): Promise<(string | number)[]> {
-  const token = await mintToken({ secret: bench.layout.secrets.jwt, sub: 'load' });
-  const tally = { requests: 0, failures: 0 };
-  // Counted beneath the client, which would hide a 5xx by trying again.
+/** Clients of one space. Their answers are counted beneath their retries, which would hide a 5xx. */
+async function countedClients(
+  bench: Bench,
+  sub: string,
+): Promise<{
+  clients: Stowage[];
+  tally: { requests: number; failures: number; refusals: number };
+}> {
+  const token = await mintToken({ secret: bench.layout.secrets.jwt, sub });
+  const tally = { requests: 0, failures: 0, refusals: 0 };
   async function counting(...request: Parameters<typeof fetch>): Promise<Response> {
     const response = await fetch(...request).catch(() => new Response(null, { status: 599 }));
     tally.requests++;
     if (response.status >= 500) tally.failures++;
+    if (response.status === 429) tally.refusals++;
     return response;
   }
+  const clients = Array.from({ length: CLIENTS }, () =>
+    createClient({ url: bench.layout.urls.api, token, fetch: counting }),
+  );
+  return { clients, tally };
+}
+
+/** All clients edit the same five files, two of which are public. */
+async function contend(bench: Bench): Promise<number[]> {
+  const { clients, tally } = await countedClients(bench, 'contention');
+  const owner = bench.connect('contention');
+  const files = await owner.upload(
+    [0, 1, 2, 3, 4].map(
+      (n) => ({ name: 'a.txt', data: 'text', visibility: n < 2 ? 'public' : 'private' }) as const,
+    ),
+  );
+  const ids = files.map(({ id = '' }) => id);
+  const until = Date.now() + SECONDS * 1000;
+  let edits = 0;
+  await Promise.all(
+    clients.map(async (stowage, n) => {
+      for (let round = 0; Date.now() < until; round++) {
+        await stowage.update(ids[(n + round) % ids.length] ?? '', {
+          meta: { [`client${n}`]: round },
+        });
+        edits++;
+      }
+    }),
+  );
+  // Time for the sweeper to send whatever it takes for unsent.
+  await sleep(3 * bench.layout.timing.grace * 1000);
+  let versions = 0;
+  for (const id of ids) versions += (await owner.get(id)).version - 2;
+  const events = readFileSync(join(bench.layout.data, 'logs/events.log'), 'utf8')
+    .split('\n')
+    .filter((line) => line.includes('file.updated') && ids.some((id) => line.includes(id))).length;
+  return [edits, versions, events, tally.refusals, tally.failures];
+}
+
+/** All clients share one space, which is the hardest case for its counts. */
+async function hammer(bench: Bench, quota = Infinity): Promise<(string | number)[]> {
+  const { clients, tally } = await countedClients(bench, 'load');
   const expected = new Map<string, StowageFile>();
   const rounds: number[] = [];
 
@@ -46,8 +96,7 @@ async function hammer(bench: Bench, quota = Infinity): Promise<(string | number)
 
   const until = Date.now() + SECONDS * 1000;
   await Promise.all(
-    Array.from({ length: CLIENTS }, async (_, n) => {
-      const stowage = createClient({ url: bench.layout.urls.api, token, fetch: counting });
+    clients.map(async (stowage, n) => {
       while (Date.now() < until) rounds.push((await timed(() => round(stowage, `client-${n}`))).ms);
     }),
   );
@@ -93,4 +142,5 @@ export async function load(bench: Bench): Promise<void> {
     ],
     rows,
   );
+  table(['edits of five files', 'versions made', 'events', '429', '5xx'], [await contend(bench)]);
 }
