@@ -37,6 +37,7 @@ test.each([
   [{ scp: 'openid read' }, 200, 403],
   [{ scope: 'openid profile', scp: ['read'] }, 200, 403],
   [{ scope: 'read delete', scp: ['delete'] }, 403, 204],
+  [{ scp: [] }, 403, 403],
   [{ scp: ['User.Read'] }, 200, 204],
 ])('with %j a listing is a %i and a purge a %i', async (claims, listing, purge) => {
   const { id } = await stack.space({ space: 'grace' }).upload('b.txt');

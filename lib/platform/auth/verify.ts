@@ -50,10 +50,11 @@ const claimsSchema = z.object({
 const invalid = (why: string): Problem => new Problem('invalid_token', `The token ${why}.`);
 
 /** An issuer may use `scp` for scopes of its own, so it counts only where it names one of ours. */
-function scopesOf({ scope, scp = [] }: z.infer<typeof claimsSchema>): Scope[] {
+function scopesOf({ scope, scp }: z.infer<typeof claimsSchema>): Scope[] {
   const oursIn = (claim: string | string[]): Scope[] =>
     SCOPES.filter((name) => [claim].flat().join(' ').split(/\s+/).includes(name));
-  const [inScope, inScp] = [oursIn(scope ?? [...SCOPES]), oursIn(scp)];
+  const unstated = scp?.length === 0 ? [] : [...SCOPES];
+  const [inScope, inScp] = [oursIn(scope ?? unstated), oursIn(scp ?? [])];
   if (inScp.length === 0) return inScope;
   return inScope.length === 0 ? inScp : inScope.filter((name) => inScp.includes(name));
 }
