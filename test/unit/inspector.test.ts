@@ -14,6 +14,7 @@ writeFileSync(
   const acts = {
     spin() { for (;;); },
     grow() { for (;;) if (kept.length < 50) kept.push(Buffer.alloc(2 ** 23, 1)); },
+    hoard: () => process.send({ result: [process.pid, kept.push(Buffer.alloc(2 ** 26, 1))] }),
     crash: () => process.kill(process.pid, 'SIGSEGV'),
     stop: () => process.kill(process.pid, 'SIGTERM'),
     ask: () => process.send({ id: 1, question: { range: [0, 1] } }),
@@ -22,7 +23,7 @@ writeFileSync(
   process.on('message', ({ job }) => (job ? acts[job]() : process.send({ result: 'answered' })));
   process.send({ ready: true });`,
 );
-const pool = createPool(() => startProcess(program, 200 * 2 ** 20));
+const pool = createPool(() => startProcess(program, 300 * 2 ** 20));
 afterAll(() => {
   pool.close();
   rmSync(folder, { recursive: true });
@@ -38,7 +39,7 @@ test('one process serves job after job, and has no credentials', async () => {
 test.each([
   ['spin', 1, 'it takes over 1 seconds'],
   ['crash', 100, 'it crashes the decoder'],
-  ...(process.platform === 'linux' ? [['grow', 100, 'it takes over 200 MiB of memory']] : []),
+  ...(process.platform === 'linux' ? [['grow', 100, 'it takes over 300 MiB of memory']] : []),
 ])('a job that does nothing but %s is stopped, and others go on', async (job, seconds, why) => {
   const [stopped, other] = await Promise.allSettled([run(job, seconds), run('tell')]);
   expect([stopped.reason instanceof Stopped, stopped.reason.message, other.status]).toEqual([
@@ -67,4 +68,10 @@ test('the time that storage takes does not count', async () => {
   expect(await run('ask', 1, () => new Promise((resolve) => setTimeout(resolve, 2000)))).toBe(
     'answered',
   );
+});
+
+test('a process that has grown large is replaced, so that no file pays for an earlier one', async () => {
+  const [hoarder] = await run('hoard');
+  const [next] = await run('tell');
+  expect(next !== hoarder).toBe(process.platform === 'linux');
 });

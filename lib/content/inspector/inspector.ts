@@ -26,18 +26,20 @@ export interface Inspector extends Pick<Pool, 'warm' | 'close'> {
     fetch: Fetch,
     derived?: Buffer,
   ): Promise<Buffer>;
-  /** The same, but it gives up with `NeedsMoreTime` after a moment. That is no verdict on the file. */
-  hurried(): Inspector;
+  /** The same, but it gives up with `NeedsMoreTime` after so many seconds. That is no verdict on the file. */
+  hurried(seconds: number): Inspector;
 }
 
 export class NeedsMoreTime extends Error {}
 
 /** An ordinary photo takes a second or two. */
-const SECONDS = { toRead: 15, perMegapixel: 0.5, perMebibyte: 0.2, toRender: 20, whenHurried: 2 };
+const SECONDS = { toRead: 15, perMegapixel: 0.5, perMebibyte: 0.2, toRender: 20 };
 /** No more of a file's start is sent along. The process asks for the rest, if it needs any. */
 const HEAD_BYTES = MiB;
 
-function inspectorOn(pool: Pool, isHurried: boolean): Inspector {
+function inspectorOn(pool: Pool, hurriedSeconds?: number): Inspector {
+  const isHurried = hurriedSeconds !== undefined;
+
   async function run<Task extends Job['task']>(
     job: Job & { task: Task },
     seconds: number,
@@ -47,7 +49,7 @@ function inspectorOn(pool: Pool, isHurried: boolean): Inspector {
     let allowed = seconds;
     const order: Order = {
       job,
-      seconds: () => (isHurried ? SECONDS.whenHurried : allowed),
+      seconds: () => hurriedSeconds ?? allowed,
       async answer(question) {
         if ('range' in question) return fetch(question.range);
         const { width, height, frames } = question.picture;
@@ -67,7 +69,7 @@ function inspectorOn(pool: Pool, isHurried: boolean): Inspector {
   return {
     warm: pool.warm,
     close: pool.close,
-    hurried: () => inspectorOn(pool, true),
+    hurried: (seconds) => inspectorOn(pool, seconds),
 
     identify(size, { head, notUtf8 }, hints, fetch) {
       const sample = { head: head.subarray(0, HEAD_BYTES), notUtf8 };
@@ -91,7 +93,4 @@ function inspectorOn(pool: Pool, isHurried: boolean): Inspector {
 
 /** `program` is the path of the bundle of main.ts. */
 export const createInspector = (program: string): Inspector =>
-  inspectorOn(
-    createPool(() => startProcess(program)),
-    false,
-  );
+  inspectorOn(createPool(() => startProcess(program)));

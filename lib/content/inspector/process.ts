@@ -73,6 +73,8 @@ function run(child: ChildProcess, order: Order, mostMemory: number): Promise<unk
     function end(error: Error | undefined, result?: unknown): void {
       clearInterval(checks);
       child.off('message', onMessage).off('exit', onExit);
+      // A decoder may never give memory back, and the next file must not be charged for that.
+      if (memoryOf(child) > mostMemory / 4) child.kill('SIGKILL');
       const failure = cause ?? error;
       if (failure) reject(failure);
       else resolve(result);

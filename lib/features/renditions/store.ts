@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Fetch } from '../../content/inspector/inspector.js';
+import { NeedsMoreTime, type Fetch } from '../../content/inspector/inspector.js';
 import { Stopped } from '../../content/inspector/process.js';
 import { Flaw } from '../../content/kind/kind.js';
 import type { Rendition } from '../../content/kind/picture.js';
@@ -23,6 +23,8 @@ type Storing = Needs<'storage' | 'inspector'>;
 
 /** After this long the lease's holder is taken for dead. */
 const LONGEST_WAIT = 12 * SECOND;
+/** What that leaves of a request's 29 seconds, for making the rendition in the holder's place. */
+const SECONDS_AFTER_WAITING = 13;
 
 async function appears({ storage }: Storing, key: string): Promise<boolean> {
   for (const giveUpAt = Date.now() + LONGEST_WAIT; Date.now() < giveUpAt; await sleep(100)) {
@@ -45,6 +47,11 @@ async function draw(
     const name = quote(file.name);
     if (error instanceof Flaw)
       throw new Problem(error.code, fillIn(error.message, { name, ...error.values }));
+    if (error instanceof NeedsMoreTime)
+      throw new Problem(
+        'too_many_requests',
+        `This rendition of ${name} is still being made. Try again.`,
+      );
     if (!(error instanceof Stopped)) throw error;
     throw new Problem(
       'limit_exceeded',
@@ -90,12 +97,12 @@ export async function ensureRendition(
   key: string,
   mayExist = false,
 ): Promise<boolean> {
-  const { table, storage, now, grace } = services;
+  const { table, storage, inspector, now, grace } = services;
   const kind = pictureOf(file) && kindOf(file.type);
   if (!kind) return false;
   if (mayExist && (await head(storage.files, key))) return true;
 
-  services.inspector.warm();
+  inspector.warm();
   const name = leaseName(file, key);
   const derivedName = kind.derivedFor(file, rendition);
   const [leased, derived] = await Promise.all([
@@ -105,9 +112,13 @@ export async function ensureRendition(
       : undefined,
   ]);
   if (!leased && (await appears(services, key))) return true;
-  const made = await make(services, file, rendition, key, derived).catch(async (error: unknown) => {
+  const making = {
+    ...services,
+    inspector: leased ? inspector : inspector.hurried(SECONDS_AFTER_WAITING),
+  };
+  const made = await make(making, file, rendition, key, derived).catch(async (error: unknown) => {
     // Nothing was stored, and the next request is to hear why without waiting for the lease.
-    if (error instanceof Problem) await release(table, file.space, name);
+    if (leased && error instanceof Problem) await release(table, file.space, name);
     throw error;
   });
   // Anyone can read a public rendition, so whether its file is still public is checked at once.

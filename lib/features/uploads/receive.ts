@@ -12,6 +12,7 @@ type Receiving = Needs<'storage' | 'notices' | 'arrivals' | 'inspector'>;
 /** An event that is older than this has waited behind others. */
 const BACKLOG_AGE = 2 * SECOND;
 const LARGEST_QUICK = 32 * MiB;
+const QUICK_SECONDS = 2;
 
 function requireQuick(file: PendingFile): void {
   if (file.size > LARGEST_QUICK || takesAnySize(file)) throw new NeedsMoreTime();
@@ -32,7 +33,7 @@ export async function receive(services: Receiving, arrival: Arrival): Promise<vo
     try {
       if (services.now() - upload.arrivedAt > BACKLOG_AGE) throw new NeedsMoreTime();
       await validate(
-        { ...services, inspector: services.inspector.hurried() },
+        { ...services, inspector: services.inspector.hurried(QUICK_SECONDS) },
         upload,
         requireQuick,
       );
