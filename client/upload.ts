@@ -112,9 +112,9 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
         const outcome = id ? await verdictOf(id, job.signal) : started;
         if (job.resumeKey) resume.removeItem(job.resumeKey);
         if (!outcome) throw new Error('The API did not answer for this file.');
-        return 'file' in outcome
-          ? outcome.file
-          : { status: 'rejected', name, error: outcome.error };
+        if ('file' in outcome) return outcome.file;
+        const isBusy = outcome.error.code === 'too_many_requests';
+        return { status: isBusy ? 'failed' : 'rejected', name, error: outcome.error };
       } catch (error) {
         // What can be resumed stays. The rest would sit among the pending uploads for a day.
         if (id && !job.resumeKey && (job.signal.aborted || 'reader' in job.content))
