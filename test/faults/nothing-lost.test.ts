@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { purgeFile } from '../../lib/features/changes/removal.js';
+import { purgeFile, trashFile } from '../../lib/features/changes/removal.js';
 import { getExport, startExport } from '../../lib/features/exports/jobs.js';
 import { runExport } from '../../lib/features/exports/run.js';
 import { check } from '../../lib/features/upkeep/check.js';
@@ -9,6 +9,7 @@ import { updateJob } from '../../lib/platform/catalog/exports.js';
 import { findRecord, toItem } from '../../lib/platform/catalog/files.js';
 import { list, put } from '../../lib/platform/storage/bucket.js';
 import { incomingKey } from '../../lib/platform/storage/keys.js';
+import { newId } from '../../lib/rules/file/ids.js';
 import { useWorld } from './use-world.js';
 
 const world = useWorld();
@@ -141,4 +142,33 @@ test('of 40 exports that start at once ten run, and finished ones count by their
   };
   await expect(start(underQuota)).rejects.toThrow('105 MiB in all');
   expect((await start()).status).toBe('pending');
+});
+
+test("a purge does not read the space's long lists of ids, and ends the exports that have them", async () => {
+  const caller = world.caller();
+  const target = await world.store(caller, BYTES);
+  const ids = [target.id, ...Array.from({ length: 200 }, () => newId(0))];
+  const job = await startExport(world.as.files, caller, { format: 'csv', ids });
+  await runExport(world.as.export, job, Infinity);
+
+  const { table } = world.as.files;
+  const read = [];
+  const noting = (call) => async (asked) => {
+    // DynamoDB charges for what a filter drops too.
+    read.push(await call({ ...asked, filter: undefined, names: undefined }).catch(() => ''));
+    return call(asked);
+  };
+  const watched = { ...table, query: noting(table.query), get: noting(table.get) };
+  await purgeFile({ ...world.as.files, table: watched }, target);
+  expect(JSON.stringify(read)).not.toContain('\\"ids\\"');
+  expect((await getExport(world.as.files, job.space, job.id)).error.code).toBe('file_purged');
+});
+
+test('a withdrawal whose invalidation was lost sends it when it is repeated', async () => {
+  const target = await world.store(world.caller(), BYTES, { visibility: 'public' });
+  const sent = [];
+  const trash = (send) => trashFile({ ...world.as.files, notices: { send } }, target);
+  await expect(trash(() => Promise.reject(new Error('503')))).rejects.toThrow('503');
+  await trash(async ({ kind }) => sent.push(kind));
+  expect(sent).toEqual(['invalidation']);
 });

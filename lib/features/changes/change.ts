@@ -44,8 +44,10 @@ async function finish(file: FileRecord, work: () => Promise<void>): Promise<void
 }
 
 /** A request that changes nothing may be the repeat of one that failed after its change was stored. */
-function finishRepeated(services: Changing, file: FileRecord): Promise<void> {
-  return file.view === 'purged' ? catchUp(services, file) : resetPublicPath(services, file);
+async function finishRepeated(services: Changing, file: FileRecord): Promise<void> {
+  if (file.view === 'purged') return catchUp(services, file);
+  // The first try may have emptied the public path, and then failed to tell the CDN.
+  await resetPublicPath(services, file, !isPublic(file));
 }
 
 /** A caller that may not read a file is told that a change was refused, but nothing that would describe the file. */

@@ -1,13 +1,6 @@
 import pMap from 'p-map';
-import type { ExportRequest } from '../../contract/export.js';
 import type { StowageFile } from '../../contract/file.js';
-import {
-  findJob,
-  listJobs,
-  readRequest,
-  updateJob,
-  type ExportJob,
-} from '../../platform/catalog/exports.js';
+import { findJob, listJobs, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { exportPrefix } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
@@ -28,11 +21,9 @@ const overlaps = (job: ExportJob, file: StowageFile): boolean =>
   (job.objectName !== undefined && (job.finishedAt ?? Infinity) >= Date.parse(file.createdAt));
 
 /** The filter is not looked at: the file may have matched it before a later edit. */
-function mayHaveSelected(
-  job: ExportJob,
-  { view = 'ready', ids }: ExportRequest,
-  file: StowageFile,
-): boolean {
+function mayHaveSelected(job: ExportJob, file: StowageFile): boolean {
+  if (!job.selection) return true;
+  const { view = 'ready', ids } = job.selection;
   if (ids && !ids.includes(file.id)) return false;
   if (view === 'pending') return true;
   if (view === 'rejected' || file.status !== 'ready') return view === file.status;
@@ -63,13 +54,6 @@ export async function endExportsHolding(
   file: StowageFile,
 ): Promise<void> {
   const { jobs } = await listJobs(services.table, space);
-  async function endIfHolding(job: ExportJob): Promise<void> {
-    const request = await readRequest(services.table, job);
-    if (request && mayHaveSelected(job, request, file)) await end(services, job);
-  }
-  await pMap(
-    jobs.filter((job) => overlaps(job, file)),
-    endIfHolding,
-    { concurrency: 8 },
-  );
+  const holding = jobs.filter((job) => overlaps(job, file) && mayHaveSelected(job, file));
+  await pMap(holding, (job) => end(services, job), { concurrency: 8 });
 }

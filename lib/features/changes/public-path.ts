@@ -47,8 +47,12 @@ export async function followOnPublicPath(
 }
 
 /** Sets the public path right, whatever has happened to it. */
-export async function resetPublicPath(services: Publishing, file: FileRecord): Promise<void> {
-  if (file.exposed && (await syncExposure(services, file)))
+export async function resetPublicPath(
+  services: Publishing,
+  file: FileRecord,
+  alwaysInvalidate = false,
+): Promise<void> {
+  if (file.exposed && ((await syncExposure(services, file)) || alwaysInvalidate))
     await invalidatePrefix(services, publicPrefix(file));
 }
 

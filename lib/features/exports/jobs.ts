@@ -49,6 +49,8 @@ function nameFor({ name, format }: ExportRequest, now: number): string {
 }
 
 const ATTEMPTS = 20;
+/** To a purge, an export of more ids may hold any file. */
+const MOST_IDS_IN_JOB = 100;
 
 async function storeWithinAllowance(
   { table, settings }: Needs,
@@ -106,6 +108,7 @@ export async function startExport(
     name,
     status: 'pending',
     progress,
+    selection: { view: query.view, ids: ids && ids.length <= MOST_IDS_IN_JOB ? ids : undefined },
     revision: 1,
     attempts: 0,
     due: now + services.grace,

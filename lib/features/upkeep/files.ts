@@ -51,7 +51,7 @@ async function tendArrived(
 
 /** For an upload whose time is up. Gives when to look again, if it stays. */
 async function expire(services: Sweeping, file: PendingFile): Promise<number | undefined> {
-  // Only a table that was restored to before the file's verdict has it pending beside checked bytes.
+  // These may be checked bytes, where the table was restored to before the file's verdict. An alarm reports them.
   const { objects } = await list(services.storage.files, undefined, privatePrefix(file));
   if (objects.length > 0) return services.now() + DAY;
   await abandonUpload(services, file);

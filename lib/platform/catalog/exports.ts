@@ -17,13 +17,21 @@ export interface ExportJob extends Pick<
   objectName?: string;
   finishedAt?: number;
   announced?: true;
+  /** What a purge needs of the request, which is too large to read each time. The first release did not store it. */
+  selection?: Pick<ExportRequest, 'view' | 'ids'>;
   due: number;
 }
 
 const jobKey = (space: string, id: string): Key => ({ pk: partitions.exports(space), sk: id });
 
-/** Apart from the job, since 10,000 ids would be written again with every report of progress. */
-const requestKey = (space: string, id: string): Key => jobKey(space, `${id}#request`);
+/** Apart from the jobs, since 10,000 ids would be written with every report of progress, and read with every list. */
+const requestKey = (space: string, id: string): Key => ({
+  pk: partitions.exportRequests(space),
+  sk: id,
+});
+
+/** Where the first release stored a request. */
+const earlierRequestKey = (space: string, id: string): Key => jobKey(space, `${id}#request`);
 
 const toItem = (job: ExportJob): Key & Record<string, unknown> => ({
   ...jobKey(job.space, job.id),
@@ -43,11 +51,7 @@ export async function listJobs(
   table: Table,
   space: string,
 ): Promise<{ jobs: ExportJob[]; started: number }> {
-  const items = await allItems(table, {
-    ...partition(partitions.exports(space)),
-    filter: 'attribute_not_exists(#request)',
-    names: { '#request': 'request' },
-  });
+  const items = await allItems(table, partition(partitions.exports(space)));
   const count = items.find(({ sk }) => sk === countKey(space).sk);
   return { jobs: items.filter(({ job }) => job).map(toJob), started: Number(count?.started ?? 0) };
 }
@@ -85,7 +89,9 @@ export async function readRequest(
   table: Table,
   job: ExportJob,
 ): Promise<ExportRequest | undefined> {
-  const item = await table.get(requestKey(job.space, job.id));
+  const item =
+    (await table.get(requestKey(job.space, job.id))) ??
+    (await table.get(earlierRequestKey(job.space, job.id)));
   return item && (JSON.parse(String(item.request)) as ExportRequest);
 }
 
@@ -106,6 +112,6 @@ export async function updateJob(
 }
 
 export async function deleteJob(table: Table, job: ExportJob): Promise<void> {
-  await table.write({ delete: requestKey(job.space, job.id) });
-  await table.write({ delete: jobKey(job.space, job.id) });
+  for (const keyOf of [requestKey, earlierRequestKey, jobKey])
+    await table.write({ delete: keyOf(job.space, job.id) });
 }

@@ -20,6 +20,7 @@ export const partitions = {
   counters: (space: string): string => `${space}#c`,
   requests: (space: string): string => `${space}#i`,
   exports: (space: string): string => `${space}#e`,
+  exportRequests: (space: string): string => `${space}#q`,
   leases: (space: string): string => `${space}#r`,
   owner: (id: string): string => `#o${id}`,
   due: (shard: number): string => `#d${shard}`,
