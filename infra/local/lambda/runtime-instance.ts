@@ -33,7 +33,6 @@ const confinement = ({ client, root, scratch }: Task): string[] => [
   `--allow-fs-write=${scratch}`,
   '--allow-addons',
   '--allow-child-process',
-  '--disable-warning=SecurityWarning',
 ];
 
 const runtimeVariables = (
@@ -52,6 +51,8 @@ const runtimeVariables = (
   LANG: 'en_US.UTF-8',
   TMPDIR: scratch,
   TZ: ':UTC',
+  // The confinement's flags each log a warning, also in the inspector, which inherits them.
+  NODE_OPTIONS: '--disable-warning=SecurityWarning',
   // The client's native poller crashes against any Runtime API but Lambda's own.
   AWS_LAMBDA_NODEJS_USE_ALTERNATIVE_CLIENT_1: 'true',
 });
