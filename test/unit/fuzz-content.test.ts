@@ -8,7 +8,7 @@ import { prologLength } from '../../lib/content/identify/text.js';
 import { createSource } from '../../lib/content/kind/source.js';
 import { compound, contentTypes, EXE, HTML, PDF, starting, zip } from '../support/documents.js';
 import { damaged, holdsFor, LONG, soup } from '../support/fuzz.js';
-import { quadrants, quadrantsSvg } from '../support/images.js';
+import { fixture, quadrants, quadrantsSvg } from '../support/images.js';
 
 const ZIPS = [
   await zip({ 'a.txt': 'a' }),
@@ -69,6 +69,7 @@ const SAMPLES = [
   starting('ID3\x04\0\0\0\0\0\x10'),
   starting('\0\0\0\x18ftypmp42'),
   starting('\x1aE\xdf\xa3'),
+  ...['sound.mp4', 'sound.mka', 'sound.wma', 'film.ogg', 'id3-extra-padding.mp3'].map(fixture),
   Buffer.from('\ufeffa;é\r\n', 'utf16le'),
   Buffer.from('Привет, мир; Señal'),
 ];
@@ -100,7 +101,7 @@ test(
     );
     return holdsFor(
       contents,
-      fc.constantFrom('a', 'a.txt', 'a.csv', 'a.pdf', 'a.doc', 'a.svg', 'a.xml', 'a.json'),
+      fc.constantFrom('a', 'a.txt', 'a.csv', 'a.pdf', 'a.doc', 'a.svg', 'a.xml', 'a.json', 'a.mp3'),
       async (bytes, name) => {
         const { type, charset = 'utf-8' } = await identify(
           await scan([bytes], bytes.length),

@@ -1,10 +1,7 @@
-import { isUtf8 } from 'node:buffer';
 import { posix } from 'node:path';
 import { expect, test } from '@jest/globals';
 import { parse } from 'content-disposition';
 import fc from 'fast-check';
-import iconv from 'iconv-lite';
-import { guessCodePage } from '../../lib/content/identify/codepage.js';
 import { identify } from '../../lib/content/identify/identify.js';
 import { scan } from '../../lib/content/identify/scan.js';
 import { createSource } from '../../lib/content/kind/source.js';
@@ -61,39 +58,6 @@ test('no entry of an archive escapes, clashes, or has a name that Windows forbid
   );
 });
 
-test('UTF-8 is recognised wherever the chunks are cut', () => {
-  const bytes = fc.oneof(
-    fc.string({ unit: 'binary' }).map((text) => Buffer.from(text)),
-    fc.uint8Array().map((array) => Buffer.from(array)),
-  );
-  return fc.assert(
-    fc.asyncProperty(bytes, fc.integer({ min: 1, max: 5 }), async (whole, size) => {
-      const chunks = Array.from({ length: Math.ceil(whole.length / size) }, (_, n) =>
-        whole.subarray(n * size, (n + 1) * size),
-      );
-      expect((await scan(chunks, 4)).notUtf8 === undefined).toBe(isUtf8(whole));
-    }),
-    seeded,
-  );
-});
-
-test.each([
-  ['windows-1253', 'name,city\nΓιώργος Παπαδόπουλος,Θεσσαλονίκη\nΜαρία,Αθήνα\n'],
-  ['euc-kr', 'name,city\n김민준,서울특별시\n이서연,부산에 있는 학교\n'],
-  ['big5', 'name,city\n陳大文,台北市的一個學校\n我們,中華民國\n'],
-  ['koi8-r', 'name,city\nИван Петров,Москва\nпривет это пример текста\n'],
-  ['windows-1252', 'name,city\nFrançois,Besançon\nSøren,Århus\nJoão,São Paulo\n'],
-])('a short text in %s is read correctly', (charset, text) => {
-  const bytes = iconv.encode(text, charset);
-  expect(iconv.decode(bytes, guessCodePage(bytes))).toBe(text);
-});
-
-test('UTF-8 with one stray byte is still UTF-8', () => {
-  expect(
-    guessCodePage(Buffer.concat([Buffer.from('José Müller,Cádiz,Zoë,Málaga'), Buffer.of(0xe9)])),
-  ).toBe('utf-8');
-});
-
 test('damaged containers get some type, and never throw', async () => {
   const whole = fc.constantFrom(
     compound('Workbook'),
@@ -125,6 +89,6 @@ test('a storage fault while reading a container is not taken for a broken file',
   const head = bytes.subarray(0, 4200);
   const source = createSource(head, bytes.length, () => Promise.reject(new Error('503')));
   await expect(
-    identify({ head, notUtf8: head }, source, { name: 'a', type: 'a/b' }),
+    identify({ head, beyondAscii: head }, source, { name: 'a', type: 'a/b' }),
   ).rejects.toThrow('Storage failed');
 });

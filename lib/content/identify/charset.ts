@@ -17,3 +17,13 @@ export function unicodeCharset(head: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' 
   if (head.length % 2 === 1 || Math.max(little, big) < enough) return undefined;
   return little > 4 * big ? 'utf-16le' : big > 4 * little ? 'utf-16be' : undefined;
 }
+
+/** A stray byte is not to garble all the rest. Legacy text forms whole UTF-8 characters only now and then. */
+export function isMostlyUtf8(words: Buffer): boolean {
+  const characters = words.toString().match(/[^\0-\x7f]/gu) ?? [];
+  // A file may hold the replacement character itself, from an earlier mishap.
+  const written = words.toString('latin1').split('\xef\xbf\xbd').length - 1;
+  const broken = characters.filter((char) => char === '\ufffd').length - written;
+  const whole = characters.length - broken;
+  return broken === 1 ? whole > 0 : whole >= 2 * broken;
+}

@@ -1,24 +1,19 @@
-import {
-  claimedType,
-  extensionOf,
-  typeOfName,
-  UNKNOWN,
-  type Content,
-  type Hints,
-} from '../../rules/media-types/types.js';
+import { isAscii } from 'node:buffer';
+import { familyOf } from '../../rules/media-types/family.js';
+import { claimedType, UNKNOWN, type Content, type Hints } from '../../rules/media-types/types.js';
 import type { Source } from '../kind/source.js';
-import { unicodeCharset } from './charset.js';
-import { guessCodePage } from './codepage.js';
-import { COMPOUND } from './compound.js';
+import { isMostlyUtf8, unicodeCharset } from './charset.js';
+import { fitsExtension, type Found } from './extension.js';
+import { lateAudioType } from './mpeg-audio.js';
 import { TEXT_SAMPLE_BYTES, type Scanned } from './scan.js';
-import { isDetectable, signatureType } from './signature.js';
-import { isTextual, textType } from './text.js';
+import { signatureOf } from './signature.js';
+import { isNamedPlainText, isTextual, textType } from './text.js';
 
 export interface Identity extends Content {
   charset?: string;
 }
 
-export type Sample = Pick<Scanned, 'head' | 'notUtf8'>;
+export type Sample = Pick<Scanned, 'head' | 'beyondAscii'>;
 
 const PDF = 'application/pdf';
 
@@ -32,16 +27,6 @@ const SIGNED_TEXT = [
   'model/stl',
 ];
 
-/** Types that many formats are built on. */
-const GENERIC = [
-  UNKNOWN,
-  COMPOUND,
-  'text/plain',
-  'application/zip',
-  'application/gzip',
-  'application/xml',
-];
-
 /** Control characters, other than white space, escape and the end-of-file mark of DOS. */
 const strayCount = (text: string): number =>
   text.match(/[^\t-\r\u001a\u001b -\ue000\uf900-\ufffc]/g)?.length ?? 0;
@@ -53,14 +38,16 @@ interface Reading {
   strays: number;
 }
 
-function readAsText({ head, notUtf8 }: Sample): Reading {
+function readAsText({ head, beyondAscii }: Sample, declared: string | undefined): Reading {
   // Blank space, however long, is not to hide what comes after it.
   const blank = Math.max(
     0,
     head.findIndex((byte) => byte > 0x20 || byte < 0x09),
   );
   const bytes = head.subarray(0, blank + TEXT_SAMPLE_BYTES);
-  const marked = unicodeCharset(bytes);
+  // Any even number of ASCII letters can be read as UTF-16, so a declaration counts only beside other bytes.
+  const isDeclared = declared?.startsWith('utf-16') && !isMostlyUtf8(beyondAscii);
+  const marked = unicodeCharset(bytes) ?? (isDeclared ? declared : undefined);
   if (marked?.startsWith('utf-16')) {
     const text = new TextDecoder(marked).decode(bytes, { stream: true });
     if (strayCount(text) === 0) return { text, charset: marked, strays: 0 };
@@ -69,9 +56,28 @@ function readAsText({ head, notUtf8 }: Sample): Reading {
   const text = bytes.toString('latin1', marked === 'utf-8' ? 3 : 0);
   return {
     text,
-    charset: marked === 'utf-8' || !notUtf8 ? 'utf-8' : undefined,
+    charset: marked === 'utf-8' || isMostlyUtf8(beyondAscii) ? 'utf-8' : undefined,
     strays: strayCount(text),
   };
+}
+
+/** Bytes that can only be Unicode outweigh a declaration, which is often some library's default. */
+async function charsetOfText(
+  { beyondAscii }: Sample,
+  unicode: string | undefined,
+  declared: string | undefined,
+): Promise<string> {
+  const legacy = declared?.startsWith('utf-') ? undefined : declared;
+  if (unicode) return unicode === 'utf-8' && isAscii(beyondAscii) ? (legacy ?? unicode) : unicode;
+  const { fits, guessCodePage } = await import('./codepage.js');
+  return legacy && fits(beyondAscii, legacy) ? legacy : guessCodePage(beyondAscii);
+}
+
+/** The type of what is not text, and has no signature at its start. */
+async function unsignedType(text: string, source: Source, claimed: string): Promise<string> {
+  const markup = textType(text, { name: '', type: UNKNOWN });
+  if (markup !== 'text/plain') return markup;
+  return (await lateAudioType(source, familyOf(claimed) === 'audio/')) ?? UNKNOWN;
 }
 
 function isPdf(text: string, claimed: string): boolean {
@@ -82,17 +88,14 @@ function isPdf(text: string, claimed: string): boolean {
   return start > 0 && structured && claimed === PDF && !text.slice(0, start).includes('<');
 }
 
-async function typeAndCharset(
-  sample: Sample,
-  source: Source,
-  hints: Hints,
-): Promise<Omit<Identity, 'name' | 'opaque'>> {
+async function typeAndCharset(sample: Sample, source: Source, hints: Hints): Promise<Found> {
   const claimed = claimedType(hints);
   if (source.size === 0)
     return isTextual(claimed) ? { type: textType('', hints), charset: 'utf-8' } : { type: UNKNOWN };
 
-  const { text, charset, strays } = readAsText(sample);
-  const signed = await signatureType(source, hints);
+  const { text, charset, strays } = readAsText(sample, hints.charset);
+  const signature = await signatureOf(source, hints);
+  const signed = signature?.type;
   // A few bytes above ASCII prove nothing, so short legacy text needs a name that says it is text.
   const plausible =
     charset !== undefined ||
@@ -106,30 +109,26 @@ async function typeAndCharset(
       : text.length / 1000;
   const isText = plausible && strays <= tolerated;
 
+  const asText = async (type: string): Promise<Found> =>
+    isTextual(type)
+      ? { type, charset: await charsetOfText(sample, charset, hints.charset) }
+      : { type };
+
+  if (isText && isNamedPlainText(hints.name)) return asText(claimed);
   if ((isText || !signed || signed === PDF) && isPdf(text, claimed)) return { type: PDF };
-  if (!isText) {
-    const markup = signed ? undefined : textType(text, { name: '', type: UNKNOWN });
-    return { type: signed ?? (markup && markup !== 'text/plain' ? markup : UNKNOWN) };
-  }
+  if (!isText) return signature ?? { type: await unsignedType(text, source, claimed) };
   const signedText =
     signed &&
     SIGNED_TEXT.includes(signed) &&
     (isTextual(signed) || signed.endsWith('rtf') || !isTextual(claimed));
-  const type = signedText ? signed : textType(text, hints);
-  return isTextual(type)
-    ? { type, charset: charset ?? guessCodePage(sample.notUtf8 ?? sample.head) }
-    : { type };
+  return asText(signedText ? signed : textType(text, hints));
 }
 
 /** The content decides the type. The name and the declared type refine it only where the content cannot. */
 export async function identify(sample: Sample, source: Source, hints: Hints): Promise<Identity> {
   const found = await typeAndCharset(sample, source, hints);
-  const named = typeOfName(hints.name);
-  // `.ts` is registered for video, and is TypeScript as often.
-  const checkable = isDetectable(named) && extensionOf(hints.name) !== 'ts';
-  const opaque =
-    GENERIC.includes(found.type) &&
-    !checkable &&
-    (found.charset !== undefined || !isTextual(named));
-  return { ...found, name: hints.name, opaque };
+  if (source.fault)
+    throw new Error('Storage failed while a file was being identified.', { cause: source.fault });
+  const { type, charset } = found;
+  return { name: hints.name, type, charset, fitsExtension: fitsExtension(hints.name, found) };
 }

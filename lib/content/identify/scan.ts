@@ -1,4 +1,4 @@
-import { isUtf8 } from 'node:buffer';
+import { isAscii } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { KiB } from '../../contract/limits.js';
 
@@ -7,21 +7,38 @@ export interface Scanned {
   sha256: string;
   /** The first bytes, or all of them where they fit. */
   head: Buffer;
-  /** Bytes from around the first place that is not UTF-8, if there is one. */
-  notUtf8?: Buffer;
+  /** The first words that are not ASCII, from anywhere in the file. They tell a text's charset. */
+  beyondAscii: Buffer;
 }
 
 /** How much of a text's start decides its type. */
 export const TEXT_SAMPLE_BYTES = 64 * KiB;
 const SAMPLE_BYTES = 16 * KiB;
+/** How many ASCII letters before a word's first other byte are kept with it. */
+const LEAD_IN = 16;
 
-/** Where the last character starts, if the chunk may end before it does. */
-function lastBoundary(chunk: Buffer): number {
-  for (let at = chunk.length - 1; at >= Math.max(0, chunk.length - 3); at--) {
-    if ((chunk[at] ?? 0) >= 0xc0) return at;
-    if ((chunk[at] ?? 0) < 0x80) break;
-  }
-  return chunk.length;
+/** No charset that we know has a byte below `0` inside a character, so a word can be cut there. */
+const endsWord = (byte: number | undefined): boolean => byte === undefined || byte < 0x30;
+
+function createWordSample(): { add(chunk: Buffer): void; bytes(): Buffer } {
+  const sample = Buffer.allocUnsafe(SAMPLE_BYTES + LEAD_IN + 1);
+  let length = 0;
+  let isInWord = false;
+  return {
+    add(chunk) {
+      if (length >= SAMPLE_BYTES || (!isInWord && isAscii(chunk))) return;
+      for (let at = 0; at < chunk.length && length < SAMPLE_BYTES; at++) {
+        const byte = chunk[at] ?? 0;
+        if (!isInWord && byte < 0x80) continue;
+        let start = at;
+        while (!isInWord && at - start < LEAD_IN && !endsWord(chunk[start - 1])) start--;
+        while (start < at) sample[length++] = chunk[start++] ?? 0;
+        isInWord = !endsWord(byte);
+        sample[length++] = isInWord ? byte : 0x20;
+      }
+    },
+    bytes: () => Buffer.from(sample.subarray(0, length)),
+  };
 }
 
 /** One pass over a stream, keeping no more than its first `keep` bytes. */
@@ -31,26 +48,18 @@ export async function scan(
 ): Promise<Scanned> {
   const hash = createHash('sha256');
   const head: Buffer[] = [];
+  const words = createWordSample();
   let size = 0;
-  let unchecked: Buffer = Buffer.alloc(0);
-  let notUtf8: Buffer | undefined;
-
   for await (const chunk of stream) {
     hash.update(chunk);
+    words.add(chunk);
     if (size < keep) head.push(chunk.subarray(0, keep - size));
     size += chunk.length;
-    if (notUtf8) {
-      if (notUtf8.length < SAMPLE_BYTES)
-        notUtf8 = Buffer.concat([notUtf8, chunk.subarray(0, SAMPLE_BYTES)]);
-      continue;
-    }
-    const joined = unchecked.length > 0 ? Buffer.concat([unchecked, chunk]) : chunk;
-    const boundary = lastBoundary(joined);
-    unchecked = joined.subarray(boundary);
-    if (isUtf8(joined.subarray(0, boundary))) continue;
-    const start = Math.max(0, joined.findIndex((byte) => byte > 0x7f) - 256);
-    notUtf8 = joined.subarray(start, start + SAMPLE_BYTES);
   }
-  if (!notUtf8 && !isUtf8(unchecked)) notUtf8 = unchecked;
-  return { size, sha256: hash.digest('hex'), head: Buffer.concat(head), notUtf8 };
+  return {
+    size,
+    sha256: hash.digest('hex'),
+    head: Buffer.concat(head),
+    beyondAscii: words.bytes(),
+  };
 }

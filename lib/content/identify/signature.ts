@@ -1,14 +1,17 @@
-import { fileTypeFromTokenizer, supportedMimeTypes } from 'file-type';
+import { fileTypeFromTokenizer, supportedExtensions, supportedMimeTypes } from 'file-type';
 import { fromBlob } from 'strtok3/core';
+import { isRawExtension } from '../../rules/media-types/siblings.js';
 import {
   canonicalType,
   claimedType,
   extensionOf,
+  typeOfName,
   type Hints,
 } from '../../rules/media-types/types.js';
 import type { Source } from '../kind/source.js';
 import { archiveType, ZIP } from './archive.js';
 import { COMPOUND, compoundType } from './compound.js';
+import { typeByTracks } from './tracks.js';
 
 const DETECTABLE = new Set([
   ...[...supportedMimeTypes].map(canonicalType),
@@ -22,41 +25,49 @@ const DETECTABLE = new Set([
 
 export const isDetectable = (type: string): boolean => DETECTABLE.has(type);
 
-/** Containers whose signature does not say whether they hold a picture or sound alone. */
-const SAME_CONTAINER: Record<string, string[]> = {
-  'video/mp4': ['audio/mp4'],
-  'video/webm': ['audio/webm'],
-  'video/x-matroska': ['audio/x-matroska'],
-  'video/3gpp': ['audio/3gpp'],
-  'application/ogg': ['audio/ogg', 'video/ogg'],
-  'video/x-ms-asf': ['video/x-ms-wmv'],
-  'audio/x-ms-asf': ['audio/x-ms-wma'],
-};
+export const isDetectableExtension = (extension: string): boolean =>
+  supportedExtensions.has(extension);
 
-/** Camera RAW files that look like any TIFF. */
-const RAW_EXTENSIONS = [
-  '3fr',
-  'arw',
-  'dcr',
-  'dng',
-  'erf',
-  'iiq',
-  'mef',
-  'mos',
-  'nef',
-  'nrw',
-  'pef',
-  'sr2',
-  'srw',
+/** Signatures that `file-type` lacks, or that it reads on past and then says nothing of. */
+const MORE_SIGNATURES: [RegExp, string][] = [
+  [/^PK\x03\x04/, ZIP],
+  [/^\x89PNG\r\n\x1a\n/, 'image/png'],
+  [/^(II\*\0|MM\0\*)/, 'image/tiff'],
+
+  [/^II\x1a\0\0\0HEAPCCDR/, 'image/x-raw-crw'],
+  [/^\0MRM/, 'image/x-raw-mrw'],
+  [/^FOVb/, 'image/x-raw-x3f'],
+  [/^(IIR[OS]\x08\0|MMOR\0\0)/, 'image/x-olympus-orf'],
+  [/^IIU\0[^]\0\0\0/, 'image/x-panasonic-rw2'],
+
+  [/^(RF64|BW64|RIFX)[^]{4}WAVE/, 'audio/wav'],
+  [/^riff\.\x91\xcf\x11/, 'audio/x-w64'],
+  [/^RIFF[^]{4}RMID/, 'audio/midi'],
+  [/^caff\0\x01/, 'audio/x-caf'],
+  [/^\.snd\0\0/, 'audio/basic'],
+  [/^\.ra\xfd/, 'audio/x-pn-realaudio'],
+  [/^FRM8[^]{8}DSD /, 'audio/x-dff'],
+  [/^\x7f\xfe\x80\x01/, 'audio/vnd.dts'],
+  [/^TTA1[\x01\x02]\0/, 'audio/x-tta'],
+  [/^tBaK/, 'audio/x-tak'],
+  [/^ADIF/, 'audio/aac'],
+  [/^\x02?#!SILK_V3/, 'audio/silk'],
 ];
 
-/** `file-type` reads on past these, and says nothing if what follows is cut off or very long. */
-const BARE_SIGNATURES = [
-  ['PK\x03\x04', ZIP],
-  ['\x89PNG\r\n\x1a\n', 'image/png'],
-  ['II*\0', 'image/tiff'],
-  ['MM\0*', 'image/tiff'],
-] as const;
+/** An MP4's list of brands can make it a picture, whichever brand it names first. */
+function typeByBrands(start: string): string | undefined {
+  const brands = /^\0\0\0[^]ftyp/.test(start) ? start.slice(8, start.charCodeAt(3)) : '';
+  if (/^([^]{4})*avi[fs]/.test(brands)) return 'image/avif';
+  return /^([^]{4})*mif1/.test(brands) ? 'image/heic' : undefined;
+}
+
+/** `file-type` takes some tags for a camera's mark, which a scanner or an editor writes too. */
+function tiffType(type: string, name: string): string {
+  const extension = extensionOf(name);
+  if (type === 'image/tiff') return isRawExtension(extension) ? `image/x-raw-${extension}` : type;
+  const isGuessed = type === 'image/x-sony-arw' || type === 'image/x-nikon-nef';
+  return isGuessed && typeOfName(name) === 'image/tiff' ? 'image/tiff' : type;
+}
 
 function asBlob(source: Source): Blob {
   const slice = (start: number, end: number): Pick<Blob, 'arrayBuffer'> => ({
@@ -66,24 +77,22 @@ function asBlob(source: Source): Blob {
   return { size: source.size, type: '', slice } as Blob;
 }
 
-/** The type that the bytes' signature and structure show, if any. */
-export async function signatureType(source: Source, hints: Hints): Promise<string | undefined> {
+export interface Signature {
+  type: string;
+  /** Its usual extension, where `file-type` knows one. */
+  extension?: string;
+}
+
+/** What the bytes' signature and structure show, if anything. */
+export async function signatureOf(source: Source, hints: Hints): Promise<Signature | undefined> {
   const found = await fileTypeFromTokenizer(fromBlob(asBlob(source))).catch(() => undefined);
-  const start = (await source.read(0, 8)).toString('latin1');
-  let type = found
-    ? canonicalType(found.mime)
-    : BARE_SIGNATURES.find(([signature]) => start.startsWith(signature))?.[1];
+  const start = (await source.read(0, 256)).toString('latin1');
+  let type =
+    typeByBrands(start) ??
+    (found ? canonicalType(found.mime) : MORE_SIGNATURES.find(([bytes]) => bytes.test(start))?.[1]);
+  if (!type) return undefined;
   if (type === ZIP) type = await archiveType(source);
   if (type === COMPOUND) type = await compoundType(source, claimedType(hints));
-  if (source.fault)
-    throw new Error('Storage failed while a file was being identified.', { cause: source.fault });
-
-  const extension = extensionOf(hints.name);
-  if (type === 'image/tiff' && RAW_EXTENSIONS.includes(extension))
-    return `image/x-raw-${extension}`;
-  return (
-    SAME_CONTAINER[type ?? '']?.find(
-      (other) => other === claimedType(hints) || other === hints.type,
-    ) ?? type
-  );
+  type = await typeByTracks(source, tiffType(type, hints.name), hints);
+  return { type, extension: found?.ext.split('.').at(-1)?.toLowerCase() };
 }

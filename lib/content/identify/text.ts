@@ -11,6 +11,10 @@ const TEXTUAL =
 
 export const isTextual = (type: string): boolean => TEXTUAL.test(type);
 
+/** Notes and logs quote pages, scripts and anything else. No browser runs what is served as either type. */
+export const isNamedPlainText = (name: string): boolean =>
+  ['text/plain', 'text/markdown'].includes(typeOfName(name));
+
 const SPACE = /\s+/y;
 const DOCTYPE = /<!doctype\s+(?!\s|html)[^[>]*/iy;
 const END_OF_SUBSET = /\]\s*>/g;

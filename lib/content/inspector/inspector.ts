@@ -71,8 +71,8 @@ function inspectorOn(pool: Pool, hurriedSeconds?: number): Inspector {
     close: pool.close,
     hurried: (seconds) => inspectorOn(pool, seconds),
 
-    identify(size, { head, notUtf8 }, hints, fetch) {
-      const sample = { head: head.subarray(0, HEAD_BYTES), notUtf8 };
+    identify(size, { head, beyondAscii }, hints, fetch) {
+      const sample = { head: head.subarray(0, HEAD_BYTES), beyondAscii };
       return run({ task: 'identify', size, sample, hints }, SECONDS.toRead, fetch);
     },
 

@@ -9,8 +9,10 @@ export interface Source {
   fault?: unknown;
 }
 
+export class TooMuchReading extends Error {}
+
 const BLOCK = 256 * KiB;
-const MOST_BLOCKS = 64;
+const MOST_BLOCKS = 256;
 
 /** Reads from `head`, the first bytes, where it can. Past a fixed number of fetched blocks, `read` throws. */
 export function createSource(
@@ -31,7 +33,8 @@ export function createSource(
       blocks.set(index, fetched);
     }
     const found = blocks.get(index);
-    if (!found) throw new RangeError('The file needs more reading than identifying it is worth.');
+    if (!found)
+      throw new TooMuchReading('The file needs more reading than identifying it is worth.');
     return found;
   }
 

@@ -4,7 +4,7 @@ import type { DeclaredFile, UploadMode } from '../../contract/upload.js';
 import type { Caller } from '../../rules/access/caller.js';
 import { createdAt } from '../../rules/file/ids.js';
 import type { PendingFile, UploadTerms } from '../../rules/file/record.js';
-import { canonicalType, claimedType } from '../../rules/media-types/types.js';
+import { canonicalType, charsetOf, claimedType } from '../../rules/media-types/types.js';
 import { mayAccept } from '../../rules/policy/accept.js';
 import { checkSize, checkVisibility, refuseType } from '../../rules/policy/checks.js';
 import { checkMeta } from '../../rules/policy/meta.js';
@@ -82,6 +82,7 @@ export function admit(
     upload: {
       deadline: now + timeToUpload,
       declaredType: hints.type,
+      declaredCharset: charsetOf(declared.type),
       narrowing: caller.narrowing,
       sha256: declared.sha256?.toLowerCase(),
       userAgent: caller.userAgent,

@@ -41,6 +41,7 @@ type Judging = Needs<'inspector'>;
 const hintsOf = (file: PendingFile): Hints => ({
   name: file.name,
   type: file.upload.declaredType,
+  charset: file.upload.declaredCharset,
 });
 
 /** The file's policy, and the same as the uploader's token narrowed it. */

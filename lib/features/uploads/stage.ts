@@ -41,9 +41,7 @@ async function guessHeaders(
     return objectHeaders({ ...file, charset: isTextual(file.type) ? 'utf-8' : undefined });
   const fetch: Fetch = (range) => read(services.storage.incoming, incomingKey(file), range);
   const start = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
-  const { notUtf8 } = await scan([start], 0);
-  // A character that the range cut in two is not a sign of a legacy code page.
-  const sample = { head: start, notUtf8: notUtf8 && notUtf8.length > 3 ? notUtf8 : undefined };
+  const sample = await scan([start], start.length);
   return objectHeaders(await identifyUpload(services, file, size, sample, fetch));
 }
 

@@ -49,6 +49,7 @@ export type Sending =
 export interface UploadTerms {
   deadline: number;
   declaredType: string;
+  declaredCharset?: string;
   narrowing: Narrowing;
   sha256?: string;
   userAgent?: string;

@@ -28,8 +28,10 @@ const SPELLINGS: Record<string, string[]> = {
   'audio/aiff': ['audio/x-aiff'],
   'audio/mp4': ['audio/x-m4a', 'audio/m4a'],
   'audio/ogg': ['audio/opus'],
+  'audio/x-matroska': ['audio/matroska'],
   'audio/midi': ['audio/mid', 'audio/x-midi'],
   'video/mp4': ['video/x-m4v', 'application/mp4'],
+  'video/mpeg': ['video/mp1s', 'video/mp2p'],
   'video/x-msvideo': ['video/vnd.avi', 'video/avi', 'video/msvideo'],
   'video/x-matroska': ['video/matroska'],
   'text/csv': ['application/csv', 'text/x-csv', 'text/comma-separated-values'],
@@ -64,12 +66,41 @@ const EXTENSIONS = new Map([
   ['pjpeg', 'image/jpeg'],
   ['ndjson', 'application/x-ndjson'],
   ['jsonl', 'application/x-ndjson'],
+  ['hif', 'image/heic'],
+  ['xcf', 'image/x-xcf'],
+  ['cr2', 'image/x-canon-cr2'],
+  ['cr3', 'image/x-canon-cr3'],
+  ['arw', 'image/x-sony-arw'],
+  ['nef', 'image/x-nikon-nef'],
+  ['orf', 'image/x-olympus-orf'],
+  ['raf', 'image/x-fujifilm-raf'],
+  ['rw2', 'image/x-panasonic-rw2'],
+]);
+
+/** As Python and Java spell them. */
+const CHARSET_SPELLINGS = new Map([
+  ['cp932', 'shift_jis'],
+  ['cp936', 'gbk'],
+  ['cp949', 'euc-kr'],
+  ['cp950', 'big5'],
+  ['cp874', 'windows-874'],
+  ['latin-1', 'windows-1252'],
 ]);
 
 /** Lower case, without parameters, in its usual spelling. Anything malformed says nothing. */
 export function canonicalType(type: string | null | undefined): string {
   const bare = (type ?? '').split(';')[0]?.trim().toLowerCase() ?? '';
   return /^[\w.+-]+\/[\w.+-]+$/.test(bare) ? (ALIASES.get(bare) ?? bare) : UNKNOWN;
+}
+
+/** The `charset` parameter of a declared type, by its name in browsers, if they know it. */
+export function charsetOf(type: string | null | undefined): string | undefined {
+  const label = /;\s*charset="?([\w.:-]+)/i.exec(type ?? '')?.[1];
+  try {
+    return label && new TextDecoder(CHARSET_SPELLINGS.get(label.toLowerCase()) ?? label).encoding;
+  } catch {
+    return undefined;
+  }
 }
 
 export const extensionOf = (name: string): string =>
@@ -94,6 +125,7 @@ export function typeOfName(name: string): string {
 export interface Hints {
   name: string;
   type: string;
+  charset?: string;
 }
 
 export function claimedType(hints: Hints): string {
@@ -105,6 +137,6 @@ export function claimedType(hints: Hints): string {
 export interface Content {
   name: string;
   type: string;
-  /** The content cannot confirm or deny the name's extension, as with a format that has no signature. */
-  opaque: boolean;
+  /** A real file with that name's extension can have this content. */
+  fitsExtension: boolean;
 }

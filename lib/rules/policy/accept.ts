@@ -1,4 +1,6 @@
+import { containerOf } from '../media-types/containers.js';
 import { familyOf } from '../media-types/family.js';
+import { typesOfName } from '../media-types/siblings.js';
 import {
   canonicalType,
   typeOfName,
@@ -23,20 +25,30 @@ const hasExtension = (name: string, entry: string): boolean =>
 
 export const accepts = (accept: string[], content: Content): boolean =>
   accept.some(
-    (entry) => covers(entry, content.type) || (content.opaque && hasExtension(content.name, entry)),
+    (entry) =>
+      covers(entry, content.type) || (content.fitsExtension && hasExtension(content.name, entry)),
   );
 
-/** The early check refuses only when the name or the declared type says something and neither fits. */
+/** Whether content that is claimed to be of this type may still turn out to fit the entry. */
+function mayCover(entry: string, claim: string): boolean {
+  const { video, audio } = containerOf(claim) ?? {};
+  // A browser records in the format that it has, whatever the page then calls the file.
+  const isSound = (type: string): boolean => familyOf(type) === 'audio/';
+  return (
+    [claim, video, audio].some((type) => type && covers(entry, type)) ||
+    (isSound(claim) && isSound(entry.startsWith('.') ? typeOfName(entry) : entry))
+  );
+}
+
+/** The early check refuses only when the name or the declared type says something, and no file of that sort fits. */
 export function mayAccept(accept: string[], hints: Hints): boolean {
   const named = typeOfName(hints.name);
-  const claims = [named, hints.type].filter((type) => type !== UNKNOWN);
+  if (named === UNKNOWN && hints.type === UNKNOWN) return true;
+  const claims = [...typesOfName(hints.name), hints.type].filter((type) => type !== UNKNOWN);
   // Windows declares every CSV as an Excel sheet.
   if (named === UNKNOWN && hints.type === 'application/vnd.ms-excel') claims.push('text/csv');
-  return (
-    claims.length === 0 ||
-    accept.some(
-      (entry) => hasExtension(hints.name, entry) || claims.some((type) => covers(entry, type)),
-    )
+  return accept.some(
+    (entry) => hasExtension(hints.name, entry) || claims.some((claim) => mayCover(entry, claim)),
   );
 }
 

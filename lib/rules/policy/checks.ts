@@ -22,8 +22,10 @@ export function refuseType(
   name: string,
   type: string,
 ): Problem {
-  const finding =
-    code === 'type_mismatch' ? 'is really {type}, whatever its name says' : 'is {type}';
+  const disguised = type.endsWith('html')
+    ? 'is really {type}: a web page, saved under that name'
+    : 'is really {type}, whatever its name says';
+  const finding = code === 'type_mismatch' ? disguised : 'is {type}';
   const accept = policy.accept?.join(', ') || 'nothing';
   const own = policy.messages[code] ?? policy.messages.type_not_accepted;
   return new Problem(
