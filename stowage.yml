@@ -4,7 +4,7 @@ policies:
     visibility: [private, public]
   photos:
     accept: [image/*]
-    maxSize: 25MB
+    maxSize: 100MB
     visibility: [public, private]
     variants:
       card: { w: 600, h: 400, fit: cover, format: webp }

@@ -15,12 +15,17 @@ let handler: Handler | undefined;
 const peakKiB = (): number =>
   process.platform === 'linux' ? peakKiBOf(process.pid) : process.resourceUsage().maxRSS;
 
+// An inspector that has used much is ended after its job, and its mark goes with it.
+let highest = 0;
+const look = (): number => (highest = Math.max(highest, peakKiB()));
+setInterval(look, 50).unref();
+
 async function invoke(event: unknown): Promise<void> {
   const start = performance.now();
   handler ??= ((await import(String(process.argv[2]))) as { handler: Handler }).handler;
   const result = await handler(event, { getRemainingTimeInMillis: () => 900_000 });
   const ms = performance.now() - start;
-  process.send?.({ ms, result, peakMiB: peakKiB() / 1024 } satisfies Measured);
+  process.send?.({ ms, result, peakMiB: look() / 1024 } satisfies Measured);
 }
 
 process.on('message', (event) => void invoke(event)).on('disconnect', () => process.exit());

@@ -4,6 +4,7 @@ import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
 import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
+import { largePhotos } from './sections/large-photos.js';
 import { limits } from './sections/limits.js';
 import { load } from './sections/load.js';
 import { validation } from './sections/validation.js';
@@ -14,6 +15,7 @@ const SECTIONS = {
   functions,
   validation,
   images,
+  'large-photos': largePhotos,
   client,
   load,
   catalog,

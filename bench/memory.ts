@@ -1,8 +1,17 @@
 import { readFileSync } from 'node:fs';
 
-/** The peak memory of a process on Linux, added to that of each process that it has started. */
+function about(pid: number, path: string): string {
+  try {
+    return readFileSync(`/proc/${pid}/${path}`, 'utf8');
+  } catch {
+    // It has just ended.
+    return '';
+  }
+}
+
+/** The peak memory of a process on Linux, added to that of each process that it has started and that still runs. */
 export function peakKiBOf(pid: number): number {
-  const own = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0);
-  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g) ?? [];
+  const own = Number(/VmHWM:\s*(\d+)/.exec(about(pid, 'status'))?.[1] ?? 0);
+  const children = about(pid, `task/${pid}/children`).match(/\d+/g) ?? [];
   return [...children].reduce((sum, child) => sum + peakKiBOf(Number(child)), own);
 }

@@ -1,10 +1,10 @@
-import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { build } from 'esbuild';
 import { openApiDocument } from '../../lib/api/routes/openapi.js';
 import { inPackage, packageVersion } from '../root.js';
 import { readService } from '../template.js';
+import { copyFonts } from './fonts.js';
 import { buildFunction } from './functions.js';
 import { buildConsole } from './web.js';
 
@@ -47,7 +47,4 @@ writeFileSync(
   join(dist, 'functions/openapi.json'),
   JSON.stringify(openApiDocument(packageVersion())),
 );
-const fonts = dirname(createRequire(import.meta.url).resolve('dejavu-fonts-ttf/package.json'));
-for (const path of ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'LICENSE']) {
-  cpSync(join(fonts, path), join(dist, 'functions/fonts', path.replace('ttf/', '')));
-}
+copyFonts(join(dist, 'functions/fonts'));

@@ -8,7 +8,12 @@ import { readService } from '../template.js';
 import { sharpForLambda } from './sharp.js';
 
 /** What a function reads from beside its bundle. */
-const ASSETS: Record<string, string[]> = { files: ['openapi.json'], export: ['fonts'] };
+const ASSETS: Record<string, string[]> = {
+  files: ['openapi.json'],
+  export: ['fonts'],
+  validate: ['fonts'],
+  render: ['fonts'],
+};
 
 /** A fixed time makes an unchanged function's zip the same, so it is not deployed again. */
 const ENTRY = { mtime: new Date(2020, 0, 1), mode: 0o100644, forceDosTimestamp: true };

@@ -35,7 +35,9 @@ export const limits = {
   pageSize: 200,
   /** How far `page` reaches, and how many rows are ever sorted in memory. */
   rows: 10_000,
-  pixels: 120_000_000,
+  /** Decoded, in all frames together. Phones take 200 million. */
+  pixels: 270_000_000,
+  renditionPixels: 120_000_000,
   decodeBytes: 256 * MiB,
   renditionSide: 4096,
   linkSeconds: 7 * 24 * 3600,

@@ -20,7 +20,7 @@ test("a drawing that takes minutes gets a verdict, and one space's many keep no 
   const [ada, bo] = [stack.space(), stack.space()];
   const svg = fixture('slow.svg');
   const start = (policy) => ada.start('slow.svg', svg.length, { policy });
-  const [refused, plain] = [await start('photos'), await start('default')];
+  const [photos, plain] = [await start('photos'), await start('default')];
   // fauxqs has no fair queues, so there only the verdicts are tested.
   const copies = onRealServers ? 1 : 20;
   const backlog = (
@@ -28,7 +28,7 @@ test("a drawing that takes minutes gets a verdict, and one space's many keep no 
       files: Array(copies).fill({ name: 'slow.svg', size: svg.length }),
     })
   ).uploads;
-  for (const { upload } of [refused, plain, ...backlog]) await put(upload, svg);
+  for (const { upload } of [photos, plain, ...backlog]) await put(upload, svg);
 
   const photo = await bo.upload('a.png', await quadrants().png().toBuffer(), { policy: 'photos' });
   expect((await request(photo.image.variants.thumb)).status).toBe(200);
@@ -39,12 +39,10 @@ test("a drawing that takes minutes gets a verdict, and one space's many keep no 
     ids: backlog.map(({ file }) => file.id),
   });
   await eventually(async () => expect(await ada.names({ view: 'pending' })).toEqual([]), 120);
-  expect((await ada.settled(refused.file.id)).error).toEqual({
-    code: 'corrupt_image',
-    detail: 'slow.svg cannot be decoded: it takes over 15 seconds.',
-  });
-  const stored = await ada.settled(plain.file.id);
-  expect([stored.status, stored.image]).toEqual(['ready', undefined]);
+  for (const { file } of [photos, plain]) {
+    const stored = await ada.settled(file.id);
+    expect([stored.status, stored.image]).toEqual(['ready', undefined]);
+  }
 });
 
 test("a file that quotes a decoder's error is settled", async () => {

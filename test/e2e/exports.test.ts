@@ -66,7 +66,7 @@ test('XLSX has real numbers and dates, a frozen header, and text as text', async
   ]);
 });
 
-test('PDF repeats its header, numbers its pages, wraps, and marks what its font lacks', async () => {
+test('PDF repeats its header, numbers its pages, and wraps', async () => {
   const eve = stack.space();
   await eve.seed([
     { name: files[1].name, meta: { note: `${'word '.repeat(1500)}END` } },
@@ -86,12 +86,33 @@ test('PDF repeats its header, numbers its pages, wraps, and marks what its font 
     expect(text).toMatch(new RegExp(`Page ${at + 1}\\s+name size meta.note`)),
   );
   const text = pages.join('\n');
-  expect(text).toContain('Ελληνικά Привет \ufffd\ufffd.txt');
+  expect(text).toContain('Ελληνικά Привет 日本.txt');
   expect([
     text.match(/word/g).length,
     text.match(/file-\d+/g).length,
     text.includes('END'),
   ]).toEqual([1500, 60, true]);
+});
+
+test('PDF shows the scripts of its fonts in their own direction, and marks any other', async () => {
+  const names = [
+    '请求书 報告',
+    '見積もりカタログ',
+    '보고서',
+    'รายงาน',
+    'تقرير سنوي',
+    'דוח שנתי',
+    'ᠮᠣ',
+  ];
+  const eve = stack.space();
+  await eve.seed(names.map((name) => ({ name })));
+  const { bytes } = await exported(eve, { format: 'pdf', sort: 'createdAt', columns: ['name'] });
+  // pdf.js puts what is drawn back into the order of reading.
+  const [page] = await readPages(bytes);
+  expect(page.normalize('NFKC').split('\n').slice(2)).toEqual([
+    ...names.slice(0, -1),
+    '\ufffd\ufffd',
+  ]);
 });
 
 test('ZIP keeps folders and bytes, makes names distinct and safe, and stores what is compressed', async () => {

@@ -13,6 +13,7 @@ import {
   pngClaiming,
   quadrants,
   quadrantsSvg,
+  sizeOf,
   UPRIGHT,
 } from '../support/images.js';
 import { request } from '../support/space.js';
@@ -36,8 +37,6 @@ async function store(content, options = {}) {
   return { ada, file, rendition };
 }
 
-const sizeOf = async (bytes) =>
-  (({ width, height }) => [width, height])(await sharp(bytes).metadata());
 const pixelOf = async (bytes) => [
   ...(await sharp(bytes).ensureAlpha().raw().toBuffer()).subarray(0, 4),
 ];
@@ -256,10 +255,10 @@ describe('refusals', () => {
     },
   );
 
-  test('an oversized image is refused from its header: it has no pixels to decode', async () => {
+  test('a header that claims more pixels than the file can hold is refused', async () => {
     expect((await store(pngClaiming(50_000, 50_000))).file.error).toEqual({
       code: 'image_dimensions',
-      detail: expect.stringContaining('120 megapixels'),
+      detail: expect.stringContaining('claims 50000 × 50000 pixels'),
     });
     expect((await store(pngClaiming(50_000, 50_000), { policy: 'default' })).file.status).toBe(
       'ready',

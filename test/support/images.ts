@@ -14,14 +14,13 @@ export const quadrants = (width, height) =>
   sharp(Buffer.from(quadrantsSvg(width, height))).removeAlpha();
 export const UPRIGHT = ['red', 'green', 'blue', 'yellow'];
 
-/** The colour in the middle of each quadrant. */
-export async function coloursOf(bytes) {
+/** Red, green and blue in the middle of each quadrant. */
+export async function middlesOf(bytes) {
   const { data, info } = await sharp(bytes)
     .removeAlpha()
     .toColourspace('srgb')
     .raw()
     .toBuffer({ resolveWithObject: true });
-  const names = ['black', 'blue', 'green', 'cyan', 'red', 'magenta', 'yellow', 'white'];
   return [
     [1, 1],
     [3, 1],
@@ -30,14 +29,24 @@ export async function coloursOf(bytes) {
   ].map(([x, y]) => {
     const at =
       (Math.floor((info.height * y) / 4) * info.width + Math.floor((info.width * x) / 4)) * 3;
-    return names[
-      [0, 1, 2].reduce(
-        (bits, channel) =>
-          bits * 2 + Number(data[at + channel] > 0.8 * Math.max(100, ...data.subarray(at, at + 3))),
-        0,
-      )
-    ];
+    return [...data.subarray(at, at + 3)];
   });
+}
+
+/** The same by name. */
+export async function coloursOf(bytes) {
+  const names = ['black', 'blue', 'green', 'cyan', 'red', 'magenta', 'yellow', 'white'];
+  return (await middlesOf(bytes)).map(
+    (pixel) =>
+      names[
+        pixel.reduce((bits, value) => bits * 2 + Number(value > 0.8 * Math.max(100, ...pixel)), 0)
+      ],
+  );
+}
+
+export async function sizeOf(bytes) {
+  const { width, height } = await sharp(bytes).metadata();
+  return [width, height];
 }
 
 export async function bmp(image) {
@@ -69,18 +78,24 @@ export async function animation(format) {
     .toBuffer();
 }
 
-/** A PNG whose header claims any size, in a hundred bytes. */
-export function pngClaiming(width, height) {
-  const word = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
-  const chunk = (type, data) => {
-    const body = Buffer.concat([Buffer.from(type), data]);
-    return Buffer.concat([word(data.length), body, word(crc32(body))]);
-  };
-  const header = Buffer.concat([word(width), word(height), Buffer.of(8, 2, 0, 0, 0)]);
+const word = (value) => Buffer.from(value.toString(16).padStart(8, '0'), 'hex');
+
+function chunk(type, data) {
+  const body = Buffer.concat([Buffer.from(type), data]);
+  return Buffer.concat([word(data.length), body, word(crc32(body))]);
+}
+
+/** The PNG with one more chunk, straight after its header. */
+export const withChunk = (png, type, data) =>
+  Buffer.concat([png.subarray(0, 33), chunk(type, data), png.subarray(33)]);
+
+/** A PNG whose header claims any size, in a hundred bytes. Where it `isWhole`, it has that many black pixels. */
+export function pngClaiming(width, height, isWhole = false) {
+  const header = Buffer.concat([word(width), word(height), Buffer.of(1, 0, 0, 0, 0)]);
   return Buffer.concat([
     Buffer.from('89504e470d0a1a0a', 'hex'),
     chunk('IHDR', header),
-    chunk('IDAT', deflateSync(Buffer.alloc(1000))),
+    chunk('IDAT', deflateSync(Buffer.alloc(isWhole ? (Math.ceil(width / 8) + 1) * height : 1000))),
     chunk('IEND', Buffer.alloc(0)),
   ]);
 }

@@ -61,13 +61,10 @@ function weightOf(charset: string, words: Buffer): number {
 }
 
 function confidences(words: Buffer, charsets: string[]): number[] {
-  const detectEncodings = charsets.map(detectorName);
-  const guesses = detectAll(words, {
-    detectEncodings,
-    minimumThreshold: 0,
-    noMatchEncoding: detectEncodings[0],
-  });
-  return detectEncodings.map(
+  const names = charsets.map(detectorName);
+  // The detector warns unless the code page that it falls back on is among them.
+  const guesses = detectAll(words, { detectEncodings: [...names, WESTERN], minimumThreshold: 0 });
+  return names.map(
     (name) => guesses.find(({ encoding }) => encoding?.toLowerCase() === name)?.confidence ?? 0,
   );
 }

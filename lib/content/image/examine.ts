@@ -1,19 +1,24 @@
 import sharp, { type Sharp } from 'sharp';
 import { limits } from '../../contract/limits.js';
 import { Flaw, type Examined, type Kind } from '../kind/kind.js';
-import { openImage, type Encoding, type OpenImage } from './decode.js';
+import { inside, type OpenImage } from './decoders/decoder.js';
+import { openImage, type Encoding } from './decoders/open.js';
 import { masterSides } from './masters.js';
 
 const PLACEHOLDER_SIDE = 16;
 const LOSSLESS = ['image/png', 'image/bmp', 'image/tiff', 'image/gif'];
 
-const inside = (image: Sharp, side: number): Sharp =>
-  image.resize(side, side, { fit: 'inside', withoutEnlargement: true });
+/** No format packs pixels tighter than this: a blank PNG of one bit has 8,256 to the byte. */
+const MOST_PIXELS_PER_BYTE = 10_000;
+/** How the decoders say that a whole file uses a part of its format that they lack. */
+const UNSUPPORTED =
+  /compression support is not configured|(decoding|scheme \d+ \w+ decoding) is not implemented|Unsupported JPEG (process|data precision)|No decoding plugin|Support for this compression format|Unsupported (codec|BMP bit depth 2\b)/i;
 
 async function decodeWhole(opened: OpenImage, type: string): Promise<Examined> {
   const { width, height, frames } = opened;
   const sides = masterSides(opened, type);
-  const { data, info } = await inside(await opened.load(true), sides.at(-1) ?? 4 * PLACEHOLDER_SIDE)
+  const longest = sides.at(-1) ?? 4 * PLACEHOLDER_SIDE;
+  const { data, info } = await inside(await opened.load(longest, frames > 1), longest)
     .toColourspace('srgb')
     .raw({ depth: 'uchar' })
     .toBuffer({ resolveWithObject: true });
@@ -45,6 +50,17 @@ async function decodeWhole(opened: OpenImage, type: string): Promise<Examined> {
   return { facts: { image: { width, height, placeholder, ...flags } }, derived: new Map(masters) };
 }
 
+function flawOf(error: unknown, type: string): unknown {
+  // A missing decoder is our fault. That goes by the error's code, since its message may quote the file.
+  if (error instanceof Flaw || (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND')
+    return error;
+  const message = error instanceof Error ? error.message : String(error);
+  const reason = message.split('\n')[0]?.slice(0, 200);
+  return type !== 'image/svg+xml' && UNSUPPORTED.test(message)
+    ? new Flaw('not_decoded', 'its compression is not one that is decoded', {})
+    : new Flaw('corrupt_image', '{name} is cut off or cannot be decoded ({reason}).', { reason });
+}
+
 /** Decodes an image from end to end, once its header has passed the limits. */
 export async function examineImage(
   bytes: Buffer,
@@ -53,22 +69,18 @@ export async function examineImage(
 ): Promise<Examined> {
   try {
     const opened = await openImage(bytes, encoding);
-    const { width, height, frames } = opened;
-    if (width * height * frames > limits.pixels) {
-      const template = `{name} is {width} × {height} pixels${frames > 1 ? ` in ${frames} frames` : ''}; the limit is {max}.`;
-      throw new Flaw('image_dimensions', template, { width, height, max: '120 megapixels' });
+    const { width, height, cost } = opened;
+    const isTooLarge = cost > limits.pixels;
+    if (isTooLarge && cost > bytes.length * MOST_PIXELS_PER_BYTE) {
+      const template = '{name} claims {width} × {height} pixels, which its bytes cannot hold.';
+      throw new Flaw('image_dimensions', template, { width, height });
     }
-    await checkPicture({ width, height, frames });
-    return await decodeWhole(opened, encoding.type);
+    // Of an animation that is too long, the first frame is the picture.
+    const frames = cost * opened.frames > limits.pixels ? 1 : opened.frames;
+    await checkPicture({ width, height, cost: isTooLarge ? 0 : cost * frames });
+    if (isTooLarge) throw new Flaw('not_decoded', 'it has too many pixels', {});
+    return await decodeWhole({ ...opened, frames }, encoding.type);
   } catch (error) {
-    const reason = (error instanceof Error ? error.message : String(error))
-      .split('\n')[0]
-      ?.slice(0, 200);
-    // A missing decoder is our fault. That goes by the error's code, since its message may quote the file.
-    if (error instanceof Flaw || (error as NodeJS.ErrnoException).code === 'ERR_MODULE_NOT_FOUND')
-      throw error;
-    throw new Flaw('corrupt_image', '{name} is cut off or cannot be decoded ({reason}).', {
-      reason,
-    });
+    throw flawOf(error, encoding.type);
   }
 }

@@ -1,4 +1,3 @@
-import { formatBytes } from '../../contract/bytes.js';
 import { limits, MiB } from '../../contract/limits.js';
 import { Flaw, type Kind } from '../kind/kind.js';
 import { masterFor } from './masters.js';
@@ -14,10 +13,8 @@ export const image: Kind = {
   keepWholeUpTo: 32 * MiB,
 
   async examine({ source, type, charset }, checkPicture) {
-    if (source.size > limits.decodeBytes) {
-      const message = '{name} is too large to decode; the limit for an image is {max}.';
-      throw new Flaw('too_large', message, { size: formatBytes(source.size), max: '256 MiB' });
-    }
+    if (source.size > limits.decodeBytes)
+      throw new Flaw('not_decoded', `it is over ${limits.decodeBytes / MiB} MiB`, {});
     const { examineImage } = await import('./examine.js');
     return examineImage(await source.whole(), { type, charset }, checkPicture);
   },

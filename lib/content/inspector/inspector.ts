@@ -52,9 +52,8 @@ function inspectorOn(pool: Pool, hurriedSeconds?: number): Inspector {
       seconds: () => hurriedSeconds ?? allowed,
       async answer(question) {
         if ('range' in question) return fetch(question.range);
-        const { width, height, frames } = question.picture;
         checkPicture?.(question.picture);
-        allowed += ((width * height * frames) / 1e6) * SECONDS.perMegapixel;
+        allowed += (question.picture.cost / 1e6) * SECONDS.perMegapixel;
         return undefined;
       },
     };
@@ -62,7 +61,9 @@ function inspectorOn(pool: Pool, hurriedSeconds?: number): Inspector {
       // The process answers each task with that task's result.
       return (await pool.run(order)) as Results[Task];
     } catch (error) {
-      throw isHurried && error instanceof Stopped && error.outOfTime ? new NeedsMoreTime() : error;
+      throw isHurried && error instanceof Stopped && error.why === 'time'
+        ? new NeedsMoreTime()
+        : error;
     }
   }
 

@@ -1,5 +1,6 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { KiB, MiB, SECOND } from '../../contract/limits.js';
 import { Flaw } from '../kind/kind.js';
 import type { FromProcess, Job, Question, ToProcess } from './protocol.js';
@@ -8,7 +9,7 @@ import type { FromProcess, Job, Question, ToProcess } from './protocol.js';
 export class Stopped extends Error {
   constructor(
     message: string,
-    readonly outOfTime = false,
+    readonly why: 'time' | 'memory' | 'crash',
   ) {
     super(message);
   }
@@ -47,7 +48,7 @@ function memoryOf({ pid }: ChildProcess): number {
 
 const deathOf = (signal: string | null): Error =>
   CRASHES.includes(signal ?? '')
-    ? new Stopped('it crashes the decoder')
+    ? new Stopped('it crashes the decoder', 'crash')
     : new Error(`The inspector process ended (${signal ?? 'it exited'}).`);
 
 function run(child: ChildProcess, order: Order, mostMemory: number): Promise<unknown> {
@@ -63,9 +64,9 @@ function run(child: ChildProcess, order: Order, mostMemory: number): Promise<unk
       if (openQuestions === 0) spent += CHECK_EVERY;
       const seconds = order.seconds();
       if (spent > seconds * SECOND)
-        cause = new Stopped(`it takes over ${Math.round(seconds)} seconds`, true);
+        cause = new Stopped(`it takes over ${Math.round(seconds)} seconds`, 'time');
       else if (memoryOf(child) > mostMemory)
-        cause = new Stopped(`it takes over ${mostMemory / MiB} MiB of memory`);
+        cause = new Stopped(`it takes over ${mostMemory / MiB} MiB of memory`, 'memory');
       else return;
       child.kill('SIGKILL');
     }, CHECK_EVERY);
@@ -114,7 +115,12 @@ export async function startProcess(
     Object.entries(process.env).filter(([name]) => !/^(AWS|STOWAGE)_/.test(name)),
   );
   const child = fork(program, {
-    env,
+    // Lambda has no fonts, so these are the only ones everywhere. macOS would otherwise use its own.
+    env: {
+      ...env,
+      FONTCONFIG_FILE: join(dirname(program), 'fonts/fonts.conf'),
+      PANGOCAIRO_BACKEND: 'fontconfig',
+    },
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],

@@ -12,7 +12,8 @@ export interface Original {
 export interface PictureSize {
   width: number;
   height: number;
-  frames: number;
+  /** How many pixels are about to be decoded. */
+  cost: number;
 }
 
 export interface Examined {
@@ -21,10 +22,13 @@ export interface Examined {
   derived: Map<string, Buffer>;
 }
 
-/** What is wrong with a file's content. The message may have `{name}`, and the keys of `values`, in braces. */
+/**
+ * Why a file's content was not read. `not_decoded` is a file that may well be whole, and its message is a clause
+ * such as "it is too large". The others are refusals, which may have `{name}` and the keys of `values` in braces.
+ */
 export class Flaw extends Error {
   constructor(
-    readonly code: 'too_large' | 'image_dimensions' | 'corrupt_image' | 'limit_exceeded',
+    readonly code: 'not_decoded' | 'image_dimensions' | 'corrupt_image' | 'limit_exceeded',
     message: string,
     readonly values: Record<string, string | number | undefined>,
   ) {

@@ -11,28 +11,31 @@ export interface Rendition {
   fit: NonNullable<RenditionRequest['fit']>;
   format: Format;
   quality: number;
+  /** A picture that is smaller than the box is scaled up to it. */
+  enlarge?: boolean;
 }
 
 export interface Scaled {
-  /** Of the original, never above 1. */
+  /** Of the original. */
   scale: number;
   width: number;
   height: number;
 }
 
 /** The output's size before any padding. Worked out from the original, so a reduced copy cannot shift it. */
-export function layOut({ width, height }: Picture, { w, h, fit }: Rendition): Scaled {
+export function layOut({ width, height }: Picture, { w, h, fit, enlarge }: Rendition): Scaled {
+  const most = enlarge && (w || h) ? Infinity : 1;
   const [across, down] = [
     (w || limits.renditionSide) / width,
     (h || limits.renditionSide) / height,
   ];
   const round = (length: number): number => Math.max(1, Math.round(length));
   if (fit !== 'cover') {
-    const scale = Math.min(across, down, 1);
+    const scale = Math.min(across, down, most);
     return { scale, width: round(width * scale), height: round(height * scale) };
   }
   // A picture smaller than the box is cropped to the box's shape.
-  const excess = Math.max(across, down, 1);
+  const excess = Math.max(across / most, down / most, 1);
   return {
     scale: Math.max(across, down) / excess,
     width: round(w / excess),

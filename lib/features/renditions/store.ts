@@ -45,7 +45,7 @@ async function draw(
     return await unlessMissing(inspector.render(file, rendition, fetch, derived));
   } catch (error) {
     const name = quote(file.name);
-    if (error instanceof Flaw)
+    if (error instanceof Flaw && error.code !== 'not_decoded')
       throw new Problem(error.code, fillIn(error.message, { name, ...error.values }));
     if (error instanceof NeedsMoreTime)
       throw new Problem(

@@ -2,7 +2,7 @@ import type { Identity, Sample } from '../../content/identify/identify.js';
 import { scan, type Scanned } from '../../content/identify/scan.js';
 import type { Fetch } from '../../content/inspector/inspector.js';
 import { Stopped } from '../../content/inspector/process.js';
-import { Flaw, type Examined } from '../../content/kind/kind.js';
+import type { Examined } from '../../content/kind/kind.js';
 import { kindOf } from '../../content/kinds.js';
 import { MiB } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
@@ -12,13 +12,7 @@ import type { PendingFile } from '../../rules/file/record.js';
 import { isActive, isExecutable } from '../../rules/media-types/family.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import { accepts } from '../../rules/policy/accept.js';
-import {
-  checkDimensions,
-  checkSize,
-  needsReadableContent,
-  refuseType,
-  sizeMismatch,
-} from '../../rules/policy/checks.js';
+import { checkSize, refuseType, sizeMismatch } from '../../rules/policy/checks.js';
 import { narrow } from '../../rules/policy/grant.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { checkMeta } from '../../rules/policy/meta.js';
@@ -26,6 +20,7 @@ import { refuse } from '../../rules/policy/refusal.js';
 import type { Settings } from '../../rules/settings/settings.js';
 import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
+import { examine } from './examine.js';
 
 export interface Verdict extends Identity, Examined {
   size: number;
@@ -34,7 +29,6 @@ export interface Verdict extends Identity, Examined {
 
 /** The first bytes that are kept to identify a file by. */
 const HEAD_BYTES = MiB;
-const NO_FACTS: Examined = { facts: {}, derived: new Map() };
 
 type Judging = Needs<'inspector'>;
 
@@ -84,29 +78,6 @@ export const identifyUpload = (
     if (!(error instanceof Stopped)) throw error;
     throw new Problem('unreadable', `${file.name} cannot be checked: ${error.message}.`);
   });
-
-/** What the file's kind finds in it, held to the policy. */
-async function examine(
-  { inspector }: Judging,
-  policy: Policy,
-  file: Identity & { size: number },
-  fetch: Fetch,
-): Promise<Examined> {
-  const { name, type } = file;
-  if (!kindOf(type)) return NO_FACTS;
-  try {
-    return await inspector.examine(file, fetch, (size) => checkDimensions(policy, name, size));
-  } catch (error) {
-    if (!(error instanceof Flaw || error instanceof Stopped)) throw error;
-    if (!needsReadableContent(policy)) return NO_FACTS;
-    throw error instanceof Flaw
-      ? refuse(policy, error.code, error.message, { name, ...error.values })
-      : refuse(policy, 'corrupt_image', '{name} cannot be decoded: {reason}.', {
-          name,
-          reason: error.message,
-        });
-  }
-}
 
 /** Reads an object that can no longer change, and gives what it is or throws why it is refused. */
 export async function judge(

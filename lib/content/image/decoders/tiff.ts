@@ -1,12 +1,11 @@
-export interface Pixels {
-  width: number;
-  height: number;
-  /** RGBA, eight bits each. */
-  data: Uint8Array | Uint8ClampedArray;
-}
+import type { CreateRaw } from 'sharp';
 
 /** Wraps pixels in a bare TIFF. sharp takes raw pixels too, but not the colour profile that they are in. */
-export function withProfile({ width, height, data }: Pixels, profile: Buffer): Buffer {
+export function withProfile(
+  data: Buffer,
+  { width, height, channels }: CreateRaw,
+  profile: Buffer,
+): Buffer {
   const [SHORT, LONG, BYTES] = [3, 4, 7];
   const start = 256;
   const tags = [
@@ -15,9 +14,9 @@ export function withProfile({ width, height, data }: Pixels, profile: Buffer): B
     [258, SHORT, 1, 8], // bits per sample
     [262, SHORT, 1, 2], // RGB
     [273, LONG, 1, start + profile.length], // where the pixels are
-    [277, SHORT, 1, 4], // samples per pixel
+    [277, SHORT, 1, channels], // samples per pixel
     [279, LONG, 1, data.length],
-    [338, SHORT, 1, 2], // the fourth sample is plain alpha
+    ...(channels === 4 ? [[338, SHORT, 1, 2] as const] : []), // the fourth sample is plain alpha
     [34675, BYTES, profile.length, start],
   ] as const;
   const header = Buffer.alloc(start);
@@ -30,9 +29,5 @@ export function withProfile({ width, height, data }: Pixels, profile: Buffer): B
     header.writeUInt32LE(count, at + 4);
     header.writeUInt32LE(value, at + 8);
   });
-  return Buffer.concat([
-    header,
-    profile,
-    new Uint8Array(data.buffer, data.byteOffset, data.length),
-  ]);
+  return Buffer.concat([header, profile, data]);
 }

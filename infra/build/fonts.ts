@@ -1,0 +1,37 @@
+import { cpSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { inPackage } from '../root.js';
+
+const google = (
+  folder: string,
+  family: string,
+  weights = ['400Regular', '700Bold'],
+): [string, string[]] => [
+  `@expo-google-fonts/${folder}`,
+  [...weights.map((weight) => `${weight}/${family}_${weight}.ttf`), 'LICENSE_FONT'],
+];
+
+/** Packages, and the fonts and the licence to take from each. */
+const FONTS: [string, string[]][] = [
+  ['dejavu-fonts-ttf', ['ttf/DejaVuSans.ttf', 'ttf/DejaVuSans-Bold.ttf', 'LICENSE']],
+  // These three have the widths of Arial, Times New Roman and Courier New, so text stays where it was put.
+  google('arimo', 'Arimo'),
+  google('tinos', 'Tinos'),
+  google('cousine', 'Cousine', ['400Regular']),
+  google('noto-sans-thai', 'NotoSansThai', ['400Regular']),
+  google('noto-sans-devanagari', 'NotoSansDevanagari', ['400Regular']),
+  // It has Japanese and traditional Chinese too.
+  ['@embedpdf/fonts-sc', ['fonts/NotoSansHans-Regular.otf', 'LICENSE']],
+  ['@embedpdf/fonts-kr', ['fonts/NotoSansKR-Regular.otf', 'LICENSE']],
+];
+
+/** Lambda has no fonts, so the functions that draw text bring their own. */
+export function copyFonts(folder: string): void {
+  for (const [name, paths] of FONTS) {
+    for (const path of paths) {
+      const copy = path.startsWith('LICENSE') ? `LICENSE-${basename(name)}` : basename(path);
+      cpSync(inPackage('node_modules', name, path), join(folder, copy));
+    }
+  }
+  cpSync(inPackage('infra/build/fonts.conf'), join(folder, 'fonts.conf'));
+}
