@@ -28,11 +28,24 @@ describe('an extension in `accept`', () => {
       ['canon.crw', 'image/x-raw-crw', starting('II\x1a\0\0\0HEAPCCDR')],
       ['minolta.mrw', 'image/x-raw-mrw', starting('\0MRM')],
       ['sigma.x3f', 'image/x-raw-x3f', starting('FOVb')],
+      ['dvd.vob', 'video/mpeg', starting('\0\0\x01\xba\x44')],
       ['app.db', 'application/x-sqlite3', starting('SQLite format 3')],
     ].map(([name, type, content = fixture(name)]) => [name, type, content]),
   )('takes %s, as %s', async (name, type, content) => {
     const file = await accepting(name.slice(name.indexOf('.'))).upload(name, content);
     expect(outcome(file)).toBe(type);
+  });
+
+  test('refuses a page or a script that is declared as UTF-16, and a program under an unknown name', async () => {
+    for (const text of ['<html><script>a()</script>caf\xe9</html> ', '#!/bin/sh\necho caf\xe9\n']) {
+      const file = await accepting('.csv').upload('a.csv', Buffer.from(text, 'latin1'), {
+        type: 'text/csv; charset=utf-16le',
+      });
+      expect(outcome(file)).toBe('type_mismatch');
+    }
+    expect(outcome(await accepting('.xyz1').upload('a.xyz1', starting('\0asm\x01')))).toBe(
+      'type_not_accepted',
+    );
   });
 
   test('refuses a program, and says of a page that it is one', async () => {

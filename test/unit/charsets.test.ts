@@ -30,6 +30,9 @@ test.each([
   ['shift_jis', 'id,name\n1,山田太郎\n2,佐藤花子\n'],
   ['shift_jis', 'id,name\n1,ヤマダ タロウ\n2,スズキ ハナコ\n'],
   ['shift_jis', 'id,name\n1,ﾔﾏﾀﾞ ﾀﾛｳ\n2,ｽｽﾞｷ ﾊﾅｺ\n'],
+  ['shift_jis', 'id,name\n1,ｻﾄｳ ﾊﾅｺ\n2,ﾀﾅｶ ｲﾁﾛｳ\n'],
+  ['iso-8859-5', 'Привет, это пример текста на русском языке.\n'],
+  ['iso-8859-7', 'Άρης και Άννα πήγαν στην Άρτα το καλοκαίρι.\n'],
   ['euc-jp', '名前,住所\nすずきはなこ,東京都\n'],
   ['gbk', '姓名,城市\n张三,北京\n李四,上海\n'],
   ['big5', 'name,city\n陳大文,台北市的一個學校\n我們,中華民國\n'],
@@ -47,4 +50,24 @@ test.each([
 ])('a short text in %s is read correctly: %j', async (charset, text) => {
   const bytes = iconv.encode(text, charset);
   expect(iconv.decode(bytes, await charsetOf(bytes))).toBe(text);
+});
+
+test.each([
+  'Créé le',
+  'été',
+  'bébé',
+  'Ærø',
+  'déjà',
+  'Töölö',
+  'maçã',
+  'Süß',
+  'Noël',
+  'm³',
+  '„Spaß“',
+  'JOSÉ’S,café',
+  'NESCAFÉ®,José',
+])('a table with no other accents than in %s is Western', async (word) => {
+  expect(await charsetOf(iconv.encode(`id,name\n1,${word}\n`, 'windows-1252'))).toBe(
+    'windows-1252',
+  );
 });

@@ -18,12 +18,17 @@ export function unicodeCharset(head: Buffer): 'utf-8' | 'utf-16le' | 'utf-16be' 
   return little > 4 * big ? 'utf-16le' : big > 4 * little ? 'utf-16be' : undefined;
 }
 
+/** What a legacy letter and a sign after it make, as in `É’` or `ß“`, and hardly any language writes. */
+const BY_CHANCE = /[\u01c0-\u0217\u021c-\u02af\u0700-\u07ff]/u;
+
 /** A stray byte is not to garble all the rest. Legacy text forms whole UTF-8 characters only now and then. */
 export function isMostlyUtf8(words: Buffer): boolean {
   const characters = words.toString().match(/[^\0-\x7f]/gu) ?? [];
   // A file may hold the replacement character itself, from an earlier mishap.
   const written = words.toString('latin1').split('\xef\xbf\xbd').length - 1;
   const broken = characters.filter((char) => char === '\ufffd').length - written;
-  const whole = characters.length - broken;
-  return broken === 1 ? whole > 0 : whole >= 2 * broken;
+  if (broken === 0) return true;
+  const chance = characters.filter((char) => BY_CHANCE.test(char)).length;
+  const [bad, whole] = [broken + chance, characters.length - broken - chance];
+  return bad === 1 ? whole > 0 : whole >= 2 * bad;
 }

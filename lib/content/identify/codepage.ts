@@ -8,7 +8,7 @@ const LATIN = [WESTERN, 'windows-1250', 'windows-1254', 'windows-1257', 'iso-885
 const OTHER_SCRIPTS = [
   ...['shift_jis', 'euc-jp', 'gb18030', 'big5', 'euc-kr'],
   ...['windows-1251', 'windows-1253', 'windows-1255', 'windows-1256', 'windows-874'],
-  ...['koi8-r', 'ibm866'],
+  ...['koi8-r', 'ibm866', 'iso-8859-5', 'iso-8859-7'],
 ];
 const DETECTOR_NAMES: Record<string, string> = {
   shift_jis: 'cp932',
@@ -28,9 +28,11 @@ export const fits = (words: Buffer, charset: string): boolean =>
 /** The detector takes a list of names in katakana for no language at all. */
 function isKana(words: Buffer, charset: string): boolean {
   const text = iconv.decode(words, charset);
-  // Banks' files use the half-width forms, whose voicing marks follow only certain letters.
+  // Banks' files use the half-width forms, whose voicing marks and small letters follow only certain others.
+  const isSpelled = !/[^\0-\x7f\uff61-\uff9f]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ/u.test(text);
+  // Cyrillic capitals have the same bytes as their second half, but not as their first.
   const halfWidth =
-    !/[^\0-\x7f\uff61-\uff9f]|(?<![ｳｶ-ﾄﾊ-ﾎ])ﾞ|(?<![ﾊ-ﾎ])ﾟ/u.test(text) && /[ﾞﾟ]/u.test(text);
+    isSpelled && (/[ﾞﾟ]/u.test(text) || share(/[ｱ-ｿ]/gu, text, /[^\0-\x7f]/gu) > 0.2);
   return halfWidth || share(/[ぁ-ヺー]/gu, text, /[^\0-\x7f]/gu) > 0.3;
 }
 
@@ -45,7 +47,15 @@ function looksLatin(words: Buffer): boolean {
 const ODD_IN_WESTERN =
   /[¢-©¬¯±-³¶¸¹»-¾×÷ƒ†‡ˆ‰˜]\p{L}|\p{L}[¡-©«¬¯±¶¸¹¼-¿×÷ƒ†‡ˆ‰˜]|\p{Ll}[À-ÞŽŸ]|[ðýþÐÝÞšž]/u;
 
-const ALPHABETS = ['windows-1251', 'windows-1253', 'koi8-r', 'ibm866'];
+/** So few cannot outweigh how much more common the Western code page is. */
+const FEW_LETTERS = 3;
+
+/** Short words such as "été" or "Süß" are half accents, but never three in a row or without a plain letter. */
+const readsAsWestern = (text: string): boolean =>
+  !ODD_IN_WESTERN.test(text) &&
+  !/[^\0-\x7f]{3}|(^| )[^\0-\x7f]{2}( |$)|\ufffd/u.test(text.replace(/[„“”‘’«»]/g, ''));
+
+const ALPHABETS = ['windows-1251', 'windows-1253', 'koi8-r', 'ibm866', 'iso-8859-5', 'iso-8859-7'];
 /** The same for Cyrillic and Greek: Latin letters or signs inside a word, and capitals after small letters. */
 const ODD_IN_ALPHABET = /[Ά-џ][A-Za-z]|[ά-ώа-џ][Ά-ΫЀ-Я]|[Ά-џ][─-■]|[─-■][Ά-џ]/gu;
 
@@ -57,6 +67,7 @@ function weightOf(charset: string, words: Buffer): number {
   if (charset === 'macintosh') return /[\x80-\x9f]/.test(words.toString('latin1')) ? 1 : 0;
   if (charset === 'gb18030') return 7;
   if (ALPHABETS.includes(charset) && share(ODD_IN_ALPHABET, text, /\p{L}/gu) > 0.08) return 1;
+  if (charset === 'iso-8859-5') return 2.5;
   return LATIN.includes(charset) ? 1 : 4;
 }
 
@@ -82,7 +93,11 @@ export function guessCodePage(sample: Buffer): string {
   const distinct = new Set(sample.toString('latin1').split(' '));
   const words = Buffer.from([...distinct].join(' '), 'latin1');
 
-  const possible = looksLatin(words) ? LATIN : [...LATIN, ...OTHER_SCRIPTS];
+  const western = iconv.decode(words, WESTERN);
+  const isWestern = readsAsWestern(western);
+  if (isWestern && (western.match(/[^\0-\x7f]/g)?.length ?? 0) <= FEW_LETTERS) return WESTERN;
+
+  const possible = isWestern || looksLatin(words) ? LATIN : [...LATIN, ...OTHER_SCRIPTS];
   const candidates = possible.filter((charset) => fits(words, charset));
   const japanese = candidates.find((charset) => /jis|jp/.test(charset) && isKana(words, charset));
   if (japanese) return japanese;

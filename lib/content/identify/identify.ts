@@ -1,4 +1,4 @@
-import { isAscii } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { familyOf } from '../../rules/media-types/family.js';
 import { claimedType, UNKNOWN, type Content, type Hints } from '../../rules/media-types/types.js';
 import type { Source } from '../kind/source.js';
@@ -45,8 +45,11 @@ function readAsText({ head, beyondAscii }: Sample, declared: string | undefined)
     head.findIndex((byte) => byte > 0x20 || byte < 0x09),
   );
   const bytes = head.subarray(0, blank + TEXT_SAMPLE_BYTES);
-  // Any even number of ASCII letters can be read as UTF-16, so a declaration counts only beside other bytes.
-  const isDeclared = declared?.startsWith('utf-16') && !isMostlyUtf8(beyondAscii);
+  // Nearly any bytes can be read as UTF-16, so a declaration must not hide plain ASCII, a page or a script.
+  const isDeclared =
+    declared?.startsWith('utf-16') &&
+    !isMostlyUtf8(beyondAscii) &&
+    !/^\s*(<[a-z!?]|#!)/i.test(bytes.toString('latin1'));
   const marked = unicodeCharset(bytes) ?? (isDeclared ? declared : undefined);
   if (marked?.startsWith('utf-16')) {
     const text = new TextDecoder(marked).decode(bytes, { stream: true });
@@ -68,9 +71,12 @@ async function charsetOfText(
   declared: string | undefined,
 ): Promise<string> {
   const legacy = declared?.startsWith('utf-') ? undefined : declared;
-  if (unicode) return unicode === 'utf-8' && isAscii(beyondAscii) ? (legacy ?? unicode) : unicode;
+  if (unicode && (unicode !== 'utf-8' || !legacy)) return unicode;
+  if (legacy && isAscii(beyondAscii)) return legacy;
+  // The sample's last word may be cut off.
+  if (unicode && isUtf8(beyondAscii.subarray(0, beyondAscii.lastIndexOf(' ') + 1))) return unicode;
   const { fits, guessCodePage } = await import('./codepage.js');
-  return legacy && fits(beyondAscii, legacy) ? legacy : guessCodePage(beyondAscii);
+  return legacy && fits(beyondAscii, legacy) ? legacy : (unicode ?? guessCodePage(beyondAscii));
 }
 
 /** The type of what is not text, and has no signature at its start. */

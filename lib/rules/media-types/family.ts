@@ -14,5 +14,8 @@ const EXECUTABLES = [
   'application/x-mach-binary',
   'application/x-msi',
   'application/x-sh',
+  'application/java-vm',
+  'application/wasm',
+  'application/x.ms.shortcut',
 ];
 export const isExecutable = (type: string): boolean => EXECUTABLES.includes(type);

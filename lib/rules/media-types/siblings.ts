@@ -34,7 +34,7 @@ const SIBLINGS: Record<string, string[]> = {
   'asf wmv': ['video/x-ms-asf', 'video/x-ms-wmv', 'application/vnd.ms-asf', ...ASF_SOUND],
   wma: ASF_SOUND,
   flv: ['audio/x-flv'],
-  'mpg mpeg ts mts m2ts m2t': ['video/mpeg', 'video/mp2t'],
+  'mpg mpeg vob mod tod ts mts m2ts m2t': ['video/mpeg', 'video/mp2t'],
   amr: ['audio/3gpp'],
   ra: ['audio/x-pn-realaudio', '.rm'],
   mpc: ['audio/x-musepack'],
