@@ -94,6 +94,7 @@ functions:
       - httpApi: HEAD /v1/files/{id}/content
       - httpApi: POST /v1/files/{id}/links
       - httpApi: GET /v1/files/{id}/data
+      - httpApi: GET /v1/files/{id}/text
       - httpApi: GET /v1/paths
       - httpApi: HEAD /v1/paths
       - httpApi: GET /v1/paths/{path+}
@@ -123,7 +124,7 @@ functions:
       STOWAGE_ARRIVALS_QUEUE: { Ref: ArrivalsQueue }
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
     events:
-      # One at a time: a 20 GiB file or a 120-megapixel image needs the whole function.
+      # One at a time: a 20 GiB file or a 200-megapixel image needs the whole function.
       - sqs:
           arn: { Fn::GetAtt: [ArrivalsQueue, Arn] }
           batchSize: 1

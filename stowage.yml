@@ -6,6 +6,7 @@ policies:
     accept: [image/*]
     maxSize: 100MB
     visibility: [public, private]
+    location: strip
     variants:
       card: { w: 600, h: 400, fit: cover, format: webp }
   documents:

@@ -4,6 +4,7 @@ import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
 import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
+import { kinds } from './sections/kinds.js';
 import { largePhotos } from './sections/large-photos.js';
 import { limits } from './sections/limits.js';
 import { load } from './sections/load.js';
@@ -16,6 +17,7 @@ const SECTIONS = {
   validation,
   images,
   'large-photos': largePhotos,
+  kinds,
   client,
   load,
   catalog,

@@ -43,8 +43,8 @@ export interface Bench extends ReturnType<typeof localClients> {
     routeKey: string,
     more?: { id?: string; query?: string; body?: object },
   ): Promise<object>;
-  /** The function's bundle or, in its environment, a handler of bench/baselines bundled the same way. */
-  launch(name: string, baseline?: string): Promise<Process>;
+  /** The function's bundle or, in its environment, a handler of bench/baselines bundled the same way. `checkout` is where to take the bundle from. */
+  launch(name: string, baseline?: string, checkout?: string): Promise<Process>;
   stop(): Promise<void>;
 }
 
@@ -120,8 +120,9 @@ export async function startBench(
       };
     },
 
-    async launch(name, baseline) {
-      const folder = inPackage(
+    async launch(name, baseline, checkout = inPackage()) {
+      const folder = join(
+        checkout,
         baseline ? 'node_modules/.cache/stowage/baselines' : 'dist/functions',
       );
       if (baseline && !built.has(baseline))

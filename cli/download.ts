@@ -15,7 +15,7 @@ import {
   type Connection,
   type QueryFlags,
 } from './connection.js';
-import { commaList, EXIT, Failure, progressBar, report, warn } from './terminal.js';
+import { commaList, EXIT, Failure, progressBar, report, warn, wholeNumber } from './terminal.js';
 
 interface SaveFlags extends Connection {
   output?: string;
@@ -79,6 +79,20 @@ export function downloadCommands(program: Command): void {
       const path = destination(flags, file.name);
       await save(await stowage.download(file.id), path, file);
       if (path !== '-') report(flags.json, { path, file }, path);
+    });
+
+  withConnection(program.command('text'))
+    .description("print a document's text")
+    .argument('<file>', 'an id, or folder/name')
+    .option('--page <number>', 'only this page, slide or sheet', wholeNumber)
+    .action(async (reference: string, flags: Connection & { page?: number }) => {
+      const stowage = connect(flags);
+      const text = await stowage.text((await findFile(stowage, reference)).id, {
+        page: flags.page,
+      });
+      // Tabs and form feeds are part of the text, which has no other control characters.
+      if (flags.json) report(true, { text }, '');
+      else process.stdout.write(`${text}\n`);
     });
 
   withOutput(withQuery(withConnection(program.command('export'))))

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { packageVersion } from '../infra/root.js';
+import { backfillCommand } from './backfill.js';
 import { checkCommand } from './check.js';
 import { deployCommands } from './deploy.js';
 import { devCommand } from './dev.js';
@@ -36,6 +37,7 @@ for (const add of [
   deployCommands,
   smokeCommand,
   checkCommand,
+  backfillCommand,
   restoreTableCommand,
 ])
   add(program);

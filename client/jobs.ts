@@ -92,6 +92,7 @@ function toJob(given: unknown, index: number, options: UploadOptions): Job {
     tags = options.tags,
     meta = options.meta,
     visibility = options.visibility,
+    focus = options.focus,
   } = input;
   const stop = AbortSignal.any([options.signal, input.signal].filter((one) => one !== undefined));
   const content = contentOf(input.data, `${param}.data`, stop);
@@ -102,7 +103,7 @@ function toJob(given: unknown, index: number, options: UploadOptions): Job {
     : file?.type;
   const { type = ownType, lastModified = file?.lastModified } = input;
 
-  const declared = { name, size: file?.size, type, sha256, folder, tags, meta, visibility };
+  const declared = { name, size: file?.size, type, sha256, folder, tags, meta, visibility, focus };
   const size = file?.size ?? 0;
   const description = toJson([options.policy, declared, lastModified], param);
   const resumable = size > MULTIPART_ABOVE && (lastModified ?? sha256) !== undefined;

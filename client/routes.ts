@@ -77,6 +77,8 @@ export interface Routes {
   download(id: string, options?: DownloadOptions): Promise<Response>;
   downloadPath(path: string, options?: DownloadOptions): Promise<Response>;
   dataUri(id: string, options?: Abortable): Promise<string>;
+  /** What was extracted from a document, with a form feed between pages. A file has it where it has `text`. */
+  text(id: string, options?: Abortable & { page?: number }): Promise<string>;
   /** Starts an export and waits until it is ready or has failed. */
   export(
     request: ExportOptions,
@@ -182,6 +184,7 @@ export function createRoutes({ json, send }: Transport): Routes {
     downloadPath: (path, options) => send('GET', '/paths', asQuery({ ...options, ...{ path } })),
     dataUri: async (id, options) =>
       (await json<{ dataUri: string }>('GET', `${file(id)}/data`, options)).dataUri,
+    text: async (id, options) => (await send('GET', `${file(id)}/text`, asQuery(options))).text(),
     async export(request, { signal, onProgress } = {}) {
       let state = await routes.startExport(request, { signal });
       for (

@@ -46,6 +46,7 @@ const OF_FILES: Record<Exclude<keyof Routes, 'uploads'>, Signature> = {
   download: { id, options },
   downloadPath: { path: text, options },
   dataUri: { id, options },
+  text: { id, options },
   export: { request, options },
   startExport: { request, options },
   getExport: { id, options },

@@ -1,4 +1,4 @@
-import type { Meta, Refusal, StowageFile, Visibility } from '../lib/contract/file.js';
+import type { Focus, Meta, Refusal, StowageFile, Visibility } from '../lib/contract/file.js';
 import type { Abortable } from './routes.js';
 import type { Sliceable } from './transfer.js';
 
@@ -7,6 +7,7 @@ interface Labels {
   tags?: string[];
   meta?: Meta;
   visibility?: Visibility;
+  focus?: Focus;
 }
 
 export interface UploadInput extends Labels, Abortable {

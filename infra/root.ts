@@ -23,6 +23,9 @@ export const chunkFolder = (name: string): string => `${name}-chunks`;
 /** The bundle that a function starts its inspector process from, if it has one. */
 export const inspectorName = (name: string): string => `${name}-inspector`;
 
+/** The licences of the packages that are bundled into a function. */
+export const licencesName = (name: string): string => `${name}-licences.txt`;
+
 export const packageVersion = (): string =>
   (JSON.parse(readFileSync(inPackage('package.json'), 'utf8')) as { version: string }).version;
 

@@ -77,3 +77,4 @@ Resources:
 
 Outputs:
   EventBusName: { Value: { Ref: EventBus } }
+  ArrivalsQueueUrl: { Value: { Ref: ArrivalsQueue } }

@@ -1,4 +1,4 @@
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { openApiDocument } from '../../lib/api/routes/openapi.js';
@@ -46,5 +46,9 @@ chmodSync(join(dist, 'cli.js'), 0o755);
 writeFileSync(
   join(dist, 'functions/openapi.json'),
   JSON.stringify(openApiDocument(packageVersion())),
+);
+cpSync(
+  inPackage('node_modules/@embedpdf/pdfium/dist/pdfium.wasm'),
+  join(dist, 'functions/pdfium.wasm'),
 );
 copyFonts(join(dist, 'functions/fonts'));

@@ -1,5 +1,8 @@
+import { writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
-import { chunkFolder, inPackage, inspectorName } from '../root.js';
+import { POSTER_PACKAGE } from '../../lib/content/media/add-on.js';
+import { chunkFolder, inPackage, inspectorName, licencesName } from '../root.js';
+import { licencesOf } from './licences.js';
 
 /** On Node, pdfkit's Unicode tables are read from a file that a bundle lacks. For browsers they are inlined. */
 const inlineUnicodeTables: Plugin = {
@@ -27,7 +30,7 @@ export const functionBuild = (entry: string, outdir: string, name: string): Buil
   format: 'esm',
   // The SDK's ES modules can be tree-shaken, and its CommonJS ones cannot.
   mainFields: ['module', 'main'],
-  external: ['sharp'],
+  external: ['sharp', POSTER_PACKAGE],
   absWorkingDir: inPackage(),
   alias: {
     'buffer-crc32': inPackage('lib/features/exports/crc32.ts'),
@@ -50,8 +53,10 @@ export async function buildFunction(name: string): Promise<void> {
   const inspector = INSPECTING.includes(name) && {
     [inspectorName(name)]: inPackage('lib/content/inspector/main.ts'),
   };
-  await build({
+  const { metafile } = await build({
     ...functionBuild(handler, inPackage('dist/functions'), name),
     entryPoints: { [name]: handler, ...inspector },
+    metafile: true,
   });
+  writeFileSync(inPackage('dist/functions', licencesName(name)), licencesOf(metafile));
 }

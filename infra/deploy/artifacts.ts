@@ -2,17 +2,18 @@ import { createWriteStream, existsSync, readdirSync, readFileSync, statSync } fr
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
+import { POSTER_PACKAGE } from '../../lib/content/media/add-on.js';
 import type { Settings } from '../../lib/rules/settings/settings.js';
-import { chunkFolder, inPackage, inspectorName } from '../root.js';
+import { chunkFolder, inPackage, inspectorName, licencesName } from '../root.js';
 import { readService } from '../template.js';
-import { sharpForLambda } from './sharp.js';
+import { nativeForLambda } from './native.js';
 
 /** What a function reads from beside its bundle. */
 const ASSETS: Record<string, string[]> = {
   files: ['openapi.json'],
   export: ['fonts'],
-  validate: ['fonts'],
-  render: ['fonts'],
+  validate: ['fonts', 'pdfium.wasm'],
+  render: ['fonts', 'pdfium.wasm'],
 };
 
 /** A fixed time makes an unchanged function's zip the same, so it is not deployed again. */
@@ -37,6 +38,7 @@ export async function writeArtifacts(folder: string, settings: Settings): Promis
       `${name}.mjs`,
       `${inspectorName(name)}.mjs`,
       chunkFolder(name),
+      licencesName(name),
       ...(ASSETS[name] ?? []),
     ]
       .filter((entry) => existsSync(inPackage('dist/functions', entry)))
@@ -44,7 +46,13 @@ export async function writeArtifacts(folder: string, settings: Settings): Promis
     const decodes = own.some(
       ([path]) => path.endsWith('.mjs') && /from\s*"sharp"/.test(readFileSync(path, 'utf8')),
     );
-    const packages = decodes ? [...sharpForLambda(provider.architecture, folder)] : [];
+    const native = [
+      ...(decodes ? ['sharp' as const] : []),
+      ...(name === 'validate' ? ([POSTER_PACKAGE] as const) : []),
+    ];
+    const packages = native.flatMap((one) => [
+      ...nativeForLambda(one, provider.architecture, folder),
+    ]);
 
     const zip = new ZipFile();
     zip.addBuffer(settingsFile(name, settings), 'settings.json', ENTRY);

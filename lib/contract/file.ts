@@ -18,6 +18,35 @@ export type View = z.infer<typeof viewSchema>;
 export const refusalSchema = z.object({ code: z.string(), detail: z.string() });
 export type Refusal = z.infer<typeof refusalSchema>;
 
+const share = z.number().check(z.gte(0), z.lte(1));
+
+/** A point of the upright picture, from its top left corner. */
+export const focusSchema = z.strictObject({ x: share, y: share });
+export type Focus = z.infer<typeof focusSchema>;
+
+const picture = {
+  width: z.number(),
+  height: z.number(),
+  placeholder: z.string(),
+  variants: z.record(z.string(), z.string()),
+};
+
+const documentSchema = z.object({
+  pages: z.optional(z.number()),
+  title: z.optional(z.string()),
+  encrypted: z.optional(z.boolean()),
+});
+export type DocumentFacts = z.infer<typeof documentSchema>;
+
+const mediaSchema = z.object({
+  duration: z.number(),
+  width: z.optional(z.number()),
+  height: z.optional(z.number()),
+  videoCodec: z.optional(z.string()),
+  audioCodec: z.optional(z.string()),
+});
+export type MediaFacts = z.infer<typeof mediaSchema>;
+
 export const fileSchema = z.object({
   id: z.string(),
   name: z.string(),
@@ -37,14 +66,14 @@ export const fileSchema = z.object({
   deletedAt: z.optional(z.string()),
   version: z.number(),
   url: z.optional(z.string()),
+  focus: z.optional(focusSchema),
   image: z.optional(
-    z.object({
-      width: z.number(),
-      height: z.number(),
-      placeholder: z.string(),
-      variants: z.record(z.string(), z.string()),
-    }),
+    z.object({ ...picture, takenAt: z.optional(z.string()), camera: z.optional(z.string()) }),
   ),
+  preview: z.optional(z.object({ ...picture, srcset: z.optional(z.string()) })),
+  document: z.optional(documentSchema),
+  media: z.optional(mediaSchema),
+  text: z.optional(z.object({ truncated: z.boolean() })),
 });
 export type StowageFile = z.infer<typeof fileSchema>;
 
@@ -54,6 +83,7 @@ export const patchSchema = z.strictObject({
   tags: z.nullish(z.array(z.string())),
   meta: z.nullish(metaSchema),
   visibility: z.optional(visibilitySchema),
+  focus: z.nullish(focusSchema),
 });
 export type FilePatch = z.infer<typeof patchSchema>;
 

@@ -40,6 +40,10 @@ export const limits = {
   renditionPixels: 120_000_000,
   decodeBytes: 256 * MiB,
   renditionSide: 4096,
+  /** Of a file's extracted text, as UTF-8. As JSON it has to fit in Lambda's 6 MB. */
+  textBytes: 2 * MiB,
+  titleLength: 255,
+  widths: 12,
   linkSeconds: 7 * 24 * 3600,
   waitSeconds: 20,
   exportRows: 1_000_000,

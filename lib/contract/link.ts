@@ -3,6 +3,7 @@ import { limits } from './limits.js';
 
 export const side = z.int().check(z.gte(1), z.lte(limits.renditionSide));
 export const quality = z.int().check(z.gte(1), z.lte(100));
+export const page = z.int().check(z.gte(1));
 
 export const renditionSchema = z.strictObject({
   w: z.optional(side),
@@ -10,6 +11,9 @@ export const renditionSchema = z.strictObject({
   fit: z.optional(z.enum(['inside', 'cover', 'contain'])),
   format: z.optional(z.enum(['auto', 'jpeg', 'png', 'webp', 'avif'])),
   quality: z.optional(quality),
+  enlarge: z.optional(z.boolean()),
+  gravity: z.optional(z.enum(['center', 'attention'])),
+  page: z.optional(page),
 });
 export type RenditionRequest = z.infer<typeof renditionSchema>;
 

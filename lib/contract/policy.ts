@@ -25,6 +25,8 @@ export const imageRulesSchema = z.strictObject({
   maxHeight: length,
 });
 
+export const locationSchema = z.enum(['keep', 'strip']);
+
 export const policySchema = z.object({
   name: z.string(),
   accept: z.optional(z.array(z.string())),
@@ -33,6 +35,8 @@ export const policySchema = z.object({
   visibility: z.array(visibilitySchema),
   image: z.optional(imageRulesSchema),
   variants: z.record(z.string(), renditionSchema),
+  widths: z.optional(z.array(z.number())),
+  location: z.optional(locationSchema),
   meta: z.record(z.string(), metaRuleSchema),
   messages: z.record(z.string(), z.string()),
 });

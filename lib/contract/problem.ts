@@ -21,6 +21,8 @@ const STATUS = {
   idempotency_key_reused: 422,
   too_many_matches: 422,
   not_an_image: 422,
+  no_text: 422,
+  location_not_removable: 422,
   too_small: 422,
   type_not_accepted: 422,
   type_mismatch: 422,

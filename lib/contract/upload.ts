@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { fileSchema, metaSchema, refusalSchema, visibilitySchema } from './file.js';
+import { fileSchema, focusSchema, metaSchema, refusalSchema, visibilitySchema } from './file.js';
 
 const modeSchema = z.enum(['put', 'form', 'multipart']);
 export type UploadMode = z.infer<typeof modeSchema>;
@@ -12,6 +12,7 @@ const described = {
   tags: z.optional(z.array(z.string())),
   meta: z.optional(metaSchema),
   visibility: z.optional(visibilitySchema),
+  focus: z.optional(focusSchema),
 };
 
 const declaredSchema = z.strictObject({ ...described, size: z.optional(z.int().check(z.gte(0))) });

@@ -238,6 +238,14 @@ test.each(functions)(
       [...entries.keys()].some((path) => /@img\/sharp-linux-x64\/.*\.node$/.test(path)),
     ]).toEqual([['x86_64'], decodes]);
 
+    const licences = String(
+      entries.get(`functions/${name.replace('.zip', '')}-licences.txt`).content,
+    );
+    expect(licences).toContain('== @aws-sdk/');
+    for (const [, licence] of licences.matchAll(/^== \S+ \S+: (.*)$/gm))
+      expect(`${readFileSync(inPackage('docs/licences.md'))} as below`).toContain(licence);
+    expect([...entries.keys()].filter((path) => path.includes('webcodecs'))).toEqual([]);
+
     const given = Object.entries(Environment.Variables).map(([variable, value]) => [
       variable,
       typeof value === 'string' ? value : 'http://127.0.0.1:1/x',

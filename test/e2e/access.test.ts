@@ -63,6 +63,7 @@ const ROUTES = [
   ['GET /files/{id}/history', 'ready', reads],
   ['GET /files/{id}/content', 'ready', reads],
   ['GET /files/{id}/data', 'ready', reads],
+  ['GET /files/{id}/text', 'ready', reads],
   ['POST /files/{id}/links', 'ready', reads, '', {}],
   ['GET /paths/{path}', 'ready', reads],
   ['GET /paths', 'ready', reads, `?path=${PATH}`],

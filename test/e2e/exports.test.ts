@@ -101,6 +101,7 @@ test('PDF shows the scripts of its fonts in their own direction, and marks any o
     '보고서',
     'รายงาน',
     'تقرير سنوي',
+    'ہے',
     'דוח שנתי',
     'ᠮᠣ',
   ];

@@ -2,7 +2,7 @@ import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, expect, test } from '@jest/globals';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { readService } from '../../infra/template.js';
-import { quadrants } from '../support/images.js';
+import { fixture, quadrants } from '../support/images.js';
 import { request } from '../support/space.js';
 import { useStack } from '../support/stack.js';
 
@@ -57,7 +57,8 @@ test("every route's real requests and responses fit it, with no field left out",
     );
     const { content } = reply.status < 400 ? responses[reply.status] : responses.default;
     if (body) fits(requestBody.content['application/json'].schema, body);
-    if (content) fits(content[reply.headers['content-type'].split(';')[0]].schema, reply.body);
+    if (content)
+      fits(content[reply.headers['content-type'].split(';')[0]].schema, reply.body ?? reply.text);
     if (reply.status < 400) checked.add(key);
     return reply.body;
   }
@@ -94,6 +95,11 @@ test("every route's real requests and responses fit it, with no field left out",
   await call('GET /v1/uploads/{id}/parts', parted);
   await call('GET /v1/uploads', { query: `?ids=${id},gone` });
   await call('DELETE /v1/uploads/{id}', parted);
+  for (const name of ['portrait.mp4', 'gps.heic', 'japanese.pdf'])
+    await call(
+      'GET /v1/files/{id}/text',
+      await call('GET /v1/files/{id}', await ada.upload(name, fixture(name))),
+    );
   await call('PATCH /v1/files/{id}', { id, body: { meta: { n: 1 }, tags: null } });
   await call('POST /v1/files/{id}/links', { id, body: { image: { w: 10 } } });
   await call('POST /v1/files/batch', { body: { ids: [id, 'gone'], action: 'tag', tags: ['u'] } });

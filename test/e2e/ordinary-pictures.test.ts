@@ -2,6 +2,7 @@ import { describe, expect, test } from '@jest/globals';
 import { randomBytes } from 'node:crypto';
 import sharp from 'sharp';
 import {
+  bmp,
   coloursOf,
   fixture,
   middlesOf,
@@ -66,6 +67,26 @@ describe('what browsers show', () => {
     }
   });
 
+  test('a progressive JPEG may lack its end marker, but not a scan', async () => {
+    const jpeg = await quadrants().jpeg({ progressive: true }).toBuffer();
+    expect((await store(jpeg.subarray(0, -2))).file.status).toBe('ready');
+    const lastTable = jpeg.lastIndexOf(Buffer.of(0xff, 0xc4));
+    expect((await store(jpeg.subarray(0, lastTable))).file.error.code).toBe('corrupt_image');
+  });
+
+  test("a panorama's crop has the original's detail", async () => {
+    const stripes = sharp(Buffer.alloc(16_000, Buffer.of(0, 0, 255, 255)), {
+      raw: { width: 16_000, height: 1, channels: 1 },
+    });
+    const { rendition } = await store(
+      stripes.resize(16_000, 4000, { fit: 'fill', kernel: 'nearest' }).jpeg().toBuffer(),
+    );
+    const { channels } = await sharp(
+      await rendition('w=2000&h=4000&fit=cover&format=jpeg'),
+    ).stats();
+    expect(channels[0].stdev).toBeGreaterThan(100);
+  });
+
   test('an animated AVIF that is cut off is refused', async () => {
     expect((await store(fixture('animated.avif').subarray(0, -20))).file.error.code).toBe(
       'corrupt_image',
@@ -102,6 +123,14 @@ describe('more than is decoded', () => {
     const { file } = await store(scan);
     expect([file.status, file.type, file.image]).toEqual(['ready', 'image/png', undefined]);
     expect((await store(scan, 'sized')).file.error.detail).toContain('at most 10000 wide');
+  });
+
+  test('a huge header before other bytes is refused', async () => {
+    const header = (await bmp(quadrants())).fill(Buffer.of(0x68, 0x42, 0, 0), 18, 26);
+    for (const start of [header, pngClaiming(17_000, 17_000).subarray(0, -12)])
+      expect((await store(Buffer.concat([start, Buffer.alloc(99_000, 7)]))).file.error?.code).toBe(
+        'image_dimensions',
+      );
   });
 
   test('a TIFF in a compression that libvips lacks is stored without a picture', async () => {
@@ -151,6 +180,13 @@ describe('a drawing', () => {
     const { rendition } = await store(svg(`viewBox="0 0 ${2 * units} ${units}"`, inner));
     const output = await rendition('w=200&format=png');
     expect([await sizeOf(output), await coloursOf(output)]).toEqual([[200, 100], UPRIGHT]);
+  });
+
+  test('that is narrow covers a large box, and one that is tiny tells its own size', async () => {
+    const { rendition } = await store(quadrantsSvg(1000, 20));
+    const output = await rendition('w=1000&h=1000&fit=cover&format=png');
+    expect([await sizeOf(output), await coloursOf(output)]).toEqual([[1000, 1000], UPRIGHT]);
+    expect((await store(quadrantsSvg(2, 2))).file.image).toMatchObject({ width: 2, height: 2 });
   });
 
   test('may be 11 MB around a photo', async () => {

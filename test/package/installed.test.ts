@@ -1,11 +1,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { inPackage } from '../../infra/root.js';
-import { quadrants } from '../support/images.js';
-import { request } from '../support/space.js';
+import { unzip } from '../support/documents.js';
+import { coloursOf, fixture, quadrants } from '../support/images.js';
+import { request, spaceOn } from '../support/space.js';
 import { eventually, freePorts, run, scratchFolder } from '../support/stack.js';
 
 const folder = scratchFolder();
@@ -39,12 +48,34 @@ beforeAll(async () => {
 const PROGRAM = `
 import { createClient, filter, type StowageFile } from 'stowage/client';
 import { mintToken } from 'stowage/server';
+import { createInspector } from '../../lib/content/inspector/inspector.js';
 const stowage = createClient({ url: process.argv[2]!, token: await mintToken({ secret: 'secret', sub: 'dev' }) });
 const files: StowageFile[] = (await stowage.page({ filter: filter\`image.width = \${128}\` })).items;
 // @ts-expect-error A size is a number.
 const wrong: string = files[0]!.size;
 console.log(files[0]!.name, (await fetch(files[0]!.image!.variants.thumb!)).status);
 `;
+
+/** The facts that the zip's own inspector finds in a film, far from any other `node_modules`. */
+async function examinedInZip(path) {
+  const task = scratchFolder();
+  for (const [name, { content }] of await unzip(readFileSync(path))) {
+    mkdirSync(dirname(join(task, name)), { recursive: true });
+    writeFileSync(join(task, name), content);
+  }
+  const inspector = createInspector(join(task, 'functions/validate-inspector.mjs'));
+  const film = fixture('portrait.mp4');
+  const { facts } = await inspector.examine(
+    { type: 'video/mp4', size: film.length },
+    async () => film,
+    () => {},
+  );
+  inspector.close();
+  rmSync(task, { recursive: true });
+  return Object.keys(facts);
+}
+
+const ADD_ON = '@napi-rs/webcodecs';
 
 test.concurrent.each(['a tarball', 'git'])(
   'installed from %s, it serves, uploads, packages, and has its types',
@@ -64,6 +95,11 @@ test.concurrent.each(['a tarball', 'git'])(
       }'`,
       app,
     );
+
+    // Posters are tested both ways: with the add-on beside the tarball, and without it beside git.
+    const hasAddOn = kind !== 'git';
+    expect(existsSync(join(app, 'node_modules', ADD_ON))).toBe(false);
+    if (hasAddOn) await sh(`npm install --prefer-offline --no-audit ${ADD_ON}`, app);
 
     const env = { ...clean, STOWAGE_PORT: String(await freePorts()), STOWAGE_JWT_SECRET: 'secret' };
     const url = `http://127.0.0.1:${env.STOWAGE_PORT}`;
@@ -88,11 +124,21 @@ test.concurrent.each(['a tarball', 'git'])(
         app,
       );
       expect(await sh(`node program.js ${url}`, app)).toBe('a.png 200\n');
+
+      const film = await spaceOn(url, 'secret').upload('a.mp4', fixture('portrait.mp4'));
+      const poster =
+        film.preview && (await coloursOf((await request(film.preview.variants.thumb)).bytes));
+      expect([film.media.height, poster]).toEqual([
+        240,
+        hasAddOn ? ['green', 'yellow', 'red', 'blue'] : undefined,
+      ]);
     } finally {
       if (dev.exitCode === null && dev.kill()) await once(dev, 'exit');
     }
     await sh('node_modules/.bin/stowage package', app, env);
-    expect(readdirSync(join(app, '.serverless'))).toContain('validate.zip');
+    expect(await examinedInZip(join(app, '.serverless/validate.zip'))).toEqual(
+      hasAddOn ? ['media', 'preview'] : ['media'],
+    );
   },
   600_000,
 );

@@ -69,8 +69,11 @@ export const starting = (signature) =>
   Buffer.concat([Buffer.from(signature, 'latin1'), Buffer.alloc(300)]);
 
 /** A PDF that a reader can open: pages of text in an embedded font, each with `picture(page)` if given. */
-export async function report(pages, picture) {
-  const document = new PDFDocument({ font: inPackage('dist/functions/fonts/DejaVuSans.ttf') });
+export async function report(pages, picture, options = {}) {
+  const document = new PDFDocument({
+    font: inPackage('dist/functions/fonts/DejaVuSans.ttf'),
+    ...options,
+  });
   for (let page = 1; page <= pages; page++) {
     if (page > 1) document.addPage();
     document.text(`Señal, page ${page}`);

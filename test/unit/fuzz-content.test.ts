@@ -4,7 +4,7 @@ import { archiveType } from '../../lib/content/identify/archive.js';
 import { compoundType } from '../../lib/content/identify/compound.js';
 import { identify } from '../../lib/content/identify/identify.js';
 import { scan } from '../../lib/content/identify/scan.js';
-import { prologLength } from '../../lib/content/identify/text.js';
+import { prologLength } from '../../lib/content/kind/prolog.js';
 import { createSource } from '../../lib/content/kind/source.js';
 import { compound, contentTypes, EXE, HTML, PDF, starting, zip } from '../support/documents.js';
 import { damaged, holdsFor, LONG, soup } from '../support/fuzz.js';

@@ -3,8 +3,8 @@ import type { StowageFile } from '../../client/index.js';
 
 /** The placeholder shows at once, and the thumbnail fades in over it. Other files show their extension. */
 export function Thumbnail({ file }: { file: StowageFile }): JSX.Element {
-  const { image, name, type } = file;
-  if (!image) {
+  const { preview, name, type } = file;
+  if (!preview) {
     const family =
       type === 'application/pdf'
         ? 'pdf'
@@ -20,10 +20,10 @@ export function Thumbnail({ file }: { file: StowageFile }): JSX.Element {
       />
     );
   }
-  const { thumb } = image.variants;
+  const { thumb } = preview.variants;
   return (
     <span class="thumbnail picture" aria-hidden="true">
-      <img class="placeholder" src={image.placeholder} alt="" />
+      <img class="placeholder" src={preview.placeholder} alt="" />
       {thumb && (
         <img
           class="sharp"

@@ -4,7 +4,7 @@ import type { StowageFile } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
 import { Ask, type Question } from '../controls/Dialog.js';
 import { applyToFiles, attempt, saveFrom } from '../files/actions.js';
-import { formatDate, formatSize } from '../files/format.js';
+import { formatDate, formatDuration, formatSize } from '../files/format.js';
 import { purgeQuestion } from '../files/Selection.js';
 import { useLoad } from '../state/load.js';
 import { messageOf, useSession } from '../state/session.js';
@@ -64,10 +64,19 @@ function Actions({ file }: { file: StowageFile }): JSX.Element {
 }
 
 function Facts({ file }: { file: StowageFile }): JSX.Element {
+  const { image, document, media } = file;
+  const size = image ?? media;
   const facts = {
     Type: file.type,
     Size: formatSize(file.size),
-    Pixels: file.image && `${file.image.width} × ${file.image.height}`,
+    Title: document?.title,
+    Pages: document?.pages,
+    Locked: document?.encrypted && 'It needs a password',
+    Pixels: size?.width && `${size.width} × ${size.height}`,
+    Taken: image?.takenAt?.replace('T', ' '),
+    Camera: image?.camera,
+    Length: media && formatDuration(media.duration),
+    Codecs: [media?.videoCodec, media?.audioCodec].filter(Boolean).join(', '),
     Created: formatDate(file.createdAt),
     Trashed: file.deletedAt && formatDate(file.deletedAt),
     Refused: file.error?.detail,

@@ -16,9 +16,9 @@ function Picture({ file, side }: { file: StowageFile; side: number }): JSX.Eleme
   ).value;
   return (
     <img
-      src={link?.url ?? file.image?.placeholder}
-      width={file.image?.width}
-      height={file.image?.height}
+      src={link?.url ?? file.preview?.placeholder}
+      width={file.preview?.width}
+      height={file.preview?.height}
       alt={file.name}
     />
   );
@@ -37,15 +37,16 @@ export function Preview({ file }: { file: StowageFile }): JSX.Element {
   const [enlarged, enlarge] = useState(false);
   const { url, type } = file;
   function content(): JSX.Element {
-    if (url && file.image) {
+    if (url && type.startsWith('video/'))
+      return <video src={url} poster={file.preview?.variants.thumb} controls preload="metadata" />;
+    if (url && type.startsWith('audio/')) return <audio src={url} controls preload="metadata" />;
+    if (url && file.preview) {
       return (
         <button type="button" aria-label="Enlarge the preview" onClick={() => enlarge(true)}>
           <Picture file={file} side={800} />
         </button>
       );
     }
-    if (url && type.startsWith('video/')) return <video src={url} controls preload="metadata" />;
-    if (url && type.startsWith('audio/')) return <audio src={url} controls preload="metadata" />;
     return url && /^text\/|json$/.test(type) && file.size <= TEXT_BYTES ? (
       <Text url={url} />
     ) : (

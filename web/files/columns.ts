@@ -20,6 +20,11 @@ export const STANDARD_COLUMNS: Column[] = [
   { id: 'updatedAt', label: 'Updated', kind: 'date' },
   { id: 'image.width', label: 'Width', kind: 'number' },
   { id: 'image.height', label: 'Height', kind: 'number' },
+  { id: 'image.takenAt', label: 'Taken', kind: 'date' },
+  { id: 'image.camera', label: 'Camera', kind: 'text' },
+  { id: 'document.title', label: 'Title', kind: 'text' },
+  { id: 'document.pages', label: 'Pages', kind: 'number' },
+  { id: 'media.duration', label: 'Seconds', kind: 'number' },
   { id: 'sha256', label: 'SHA-256', kind: 'text' },
   { id: 'id', label: 'Id', kind: 'text' },
 ];

@@ -24,3 +24,11 @@ export const splitTags = (text: string): string[] =>
     .split(',')
     .map((tag) => tag.trim())
     .filter(Boolean);
+
+/** As a player shows it: `3:07`, or `1:02:03`. */
+export function formatDuration(duration: number): string {
+  const seconds = Math.round(duration);
+  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const padded = (part: number): string => String(part).padStart(2, '0');
+  return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(seconds % 60)}`;
+}

@@ -38,7 +38,7 @@ export function toResult(statusCode: number, result: unknown): HttpResult {
   return {
     statusCode,
     headers: { 'cache-control': 'no-store', ...json, ...headers },
-    body: JSON.stringify(body),
+    body: typeof body === 'string' ? body : JSON.stringify(body),
   };
 }
 

@@ -41,6 +41,8 @@ export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
   headers?: string[];
   status?: 200 | 202 | 204 | 302;
   response?: z.ZodMiniType<Result>;
+  /** Where the answer is not JSON. */
+  responseType?: 'text/plain';
 }
 
 export interface Route<Services> extends Contract {

@@ -7,6 +7,7 @@ import {
   dispositionSchema,
   linkRequestSchema,
   linkSchema,
+  page,
   quality,
   renditionSchema,
   side,
@@ -14,6 +15,7 @@ import {
 } from '../../contract/link.js';
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { downloadLink, signedLink } from '../../features/delivery/present.js';
+import { pageOfText, textOf } from '../../features/delivery/text.js';
 import { fileAtPath } from '../../features/listing/lookup.js';
 import { resolveRendition, variantRequests } from '../../features/renditions/rendition.js';
 import type { Needs } from '../../features/services/services.js';
@@ -26,8 +28,8 @@ import { iso, isPublic, type FileRecord, type StoredFile } from '../../rules/fil
 import { wrongState } from '../../rules/file/states.js';
 import { cleanName } from '../../rules/policy/names.js';
 import { missingToken } from '../http/api.js';
-import { numeric } from '../http/input.js';
-import { redirect, route, type Reply, type Request } from '../http/route.js';
+import { flag, numeric } from '../http/input.js';
+import { redirect, Reply, route, type Request } from '../http/route.js';
 import { text } from './parameters.js';
 
 const contentQuery = z.strictObject({
@@ -35,6 +37,8 @@ const contentQuery = z.strictObject({
   w: numeric(side),
   h: numeric(side),
   quality: numeric(quality),
+  page: numeric(page),
+  enlarge: flag,
   variant: text,
   disposition: z.optional(dispositionSchema),
 });
@@ -53,11 +57,12 @@ function renditionFor(
   file: StoredFile,
   { caller, query, headers }: ContentRequest,
 ): Rendition | undefined {
-  const { variant, w, h, fit, format, quality } = query;
-  const sized = [w, h, fit, format, quality].some((value) => value !== undefined);
+  const { variant, w, h, fit, format, quality, enlarge, gravity, page } = query;
+  const own = { w, h, fit, format, quality, enlarge, gravity, page };
+  const sized = Object.values(own).some((value) => value !== undefined);
   if (!sized && variant === undefined) return undefined;
   const variants = variantRequests(settings, file);
-  const request = variant === undefined ? { w, h, fit, format, quality } : variants.get(variant);
+  const request = variant === undefined ? own : variants.get(variant);
   if (!request || (sized && variant !== undefined)) {
     const detail = `variant takes one of ${[...variants.keys()].join(', ')}, and no size or format beside it.`;
     throw new Problem('invalid_request', detail, { param: 'variant' });
@@ -195,4 +200,22 @@ const data = route({
   },
 });
 
-export const downloadRoutes = [content, byPath, byPathInQuery, createLink, data];
+const extractedText = route({
+  method: 'GET',
+  path: '/v1/files/{id}/text',
+  summary: "Get a document's text",
+  scope: 'read',
+  query: z.strictObject({ page: numeric(page) }),
+  response: z.string(),
+  responseType: 'text/plain',
+  async handle({ caller, params, query }, services: Needs<'storage'>) {
+    const file = servable(await getFile(services.table, caller.space, params.id));
+    const whole = await textOf(services, file);
+    return new Reply(query.page ? pageOfText(file, whole, query.page) : whole, {
+      'content-type': 'text/plain; charset=utf-8',
+      'x-content-type-options': 'nosniff',
+    });
+  },
+});
+
+export const downloadRoutes = [content, byPath, byPathInQuery, createLink, data, extractedText];

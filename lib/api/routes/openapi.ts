@@ -95,7 +95,7 @@ function requestBody({ body, rawBody, method }: Contract): object | undefined {
 }
 
 function operation(tag: string, route: Contract): object {
-  const { summary, scope, status = 200, response } = route;
+  const { summary, scope, status = 200, response, responseType = 'application/json' } = route;
   const words =
     `${route.method.toLowerCase()}${route.path.replace('/v1', '').replace(/\{(\w+)\+?\}/g, 'by/$1')}`.split(
       /\W+/,
@@ -114,7 +114,7 @@ function operation(tag: string, route: Contract): object {
       [status]: {
         description: status === 302 ? 'A redirect to the bytes' : 'Success',
         headers: status === 302 ? { Location: { schema: { type: 'string' } } } : undefined,
-        content: response && { 'application/json': { schema: toJsonSchema(response, 'output') } },
+        content: response && { [responseType]: { schema: toJsonSchema(response, 'output') } },
       },
       default: {
         description: 'A problem',

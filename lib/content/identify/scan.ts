@@ -7,6 +7,8 @@ export interface Scanned {
   sha256: string;
   /** The first bytes, or all of them where they fit. */
   head: Buffer;
+  /** The last bytes, where they were asked for. */
+  tail: Buffer;
   /** The first words that are not ASCII, from anywhere in the file. They tell a text's charset. */
   beyondAscii: Buffer;
 }
@@ -41,25 +43,28 @@ function createWordSample(): { add(chunk: Buffer): void; bytes(): Buffer } {
   };
 }
 
-/** One pass over a stream, keeping no more than its first `keep` bytes. */
+/** One pass over a stream, keeping no more than its first `keep` bytes, and those from `tailFrom` on. */
 export async function scan(
   stream: AsyncIterable<Buffer> | Iterable<Buffer>,
   keep: number,
+  tailFrom = Infinity,
 ): Promise<Scanned> {
   const hash = createHash('sha256');
-  const head: Buffer[] = [];
+  const [head, tail]: [Buffer[], Buffer[]] = [[], []];
   const words = createWordSample();
   let size = 0;
   for await (const chunk of stream) {
     hash.update(chunk);
     words.add(chunk);
     if (size < keep) head.push(chunk.subarray(0, keep - size));
+    if (size + chunk.length > tailFrom) tail.push(chunk.subarray(Math.max(0, tailFrom - size)));
     size += chunk.length;
   }
   return {
     size,
     sha256: hash.digest('hex'),
     head: Buffer.concat(head),
+    tail: Buffer.concat(tail),
     beyondAscii: words.bytes(),
   };
 }

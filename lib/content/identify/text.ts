@@ -5,6 +5,7 @@ import {
   UNKNOWN,
   type Hints,
 } from '../../rules/media-types/types.js';
+import { prologLength } from '../kind/prolog.js';
 
 const TEXTUAL =
   /^text\/|[/+](json|xml)$|^message\/rfc822$|^application\/(json5|x-ndjson|toml|sql|x-sql|x-sh|x-subrip|x-tex|x-httpd-php|node|mbox)$/;
@@ -14,36 +15,6 @@ export const isTextual = (type: string): boolean => TEXTUAL.test(type);
 /** Notes and logs quote pages, scripts and anything else. No browser runs what is served as either type. */
 export const isNamedPlainText = (name: string): boolean =>
   ['text/plain', 'text/markdown'].includes(typeOfName(name));
-
-const SPACE = /\s+/y;
-const DOCTYPE = /<!doctype\s+(?!\s|html)[^[>]*/iy;
-const END_OF_SUBSET = /\]\s*>/g;
-
-function endOfMatch(pattern: RegExp, text: string, at: number): number | undefined {
-  pattern.lastIndex = at;
-  return pattern.test(text) ? pattern.lastIndex : undefined;
-}
-
-function endOfMark(mark: string, text: string, from: number): number | undefined {
-  const at = text.indexOf(mark, from);
-  return at < 0 ? undefined : at + mark.length;
-}
-
-/** Where the white space, instruction, comment or doctype that starts at `at` ends. Each is read once, from left to right. */
-function endOfPrologPart(text: string, at: number): number | undefined {
-  if (text.startsWith('<?', at)) return endOfMark('?>', text, at + 2);
-  if (text.startsWith('<!--', at)) return endOfMark('-->', text, at + 4);
-  const doctype = endOfMatch(DOCTYPE, text, at);
-  if (doctype === undefined) return endOfMatch(SPACE, text, at);
-  return text[doctype] === '>' ? doctype + 1 : endOfMatch(END_OF_SUBSET, text, doctype);
-}
-
-/** How much stands before a document's first element. */
-export function prologLength(text: string): number {
-  let at = 0;
-  for (let end; (end = endOfPrologPart(text, at)) !== undefined;) at = end;
-  return at;
-}
 
 const PAGE =
   /^<(!doctype\s+html|(\w+:)?(html|head|body|script|iframe|frameset|meta|object|embed))[\s>/]/i;

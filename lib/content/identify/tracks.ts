@@ -54,7 +54,11 @@ export async function typeByTracks(source: Source, signed: string, hints: Hints)
   const container = containerOf(signed === 'application/ogg' ? 'video/ogg' : signed);
   if (!container) return signed;
   const inHeader = BY_HEADER[container.video];
-  const holds = inHeader ? inHeader(await source.read(0, HEADER_BYTES)) : await byTracks(source);
+  const holds = inHeader
+    ? inHeader(await source.read(0, HEADER_BYTES))
+    : hints.isGuess
+      ? undefined
+      : await byTracks(source);
   const claims = [claimedType(hints), hints.type];
   const type = holds
     ? container[holds]

@@ -1,12 +1,15 @@
-import sharp, { type Sharp } from 'sharp';
 import { limits } from '../../contract/limits.js';
 import { Flaw, type Examined, type Kind } from '../kind/kind.js';
-import { inside, type OpenImage } from './decoders/decoder.js';
+import { HUGE, LARGE, SMALL, SMALL_MARGIN } from '../kind/masters.js';
+import { reduce, sideToReduce } from '../kind/reduce.js';
+import type { OpenImage } from './decoders/decoder.js';
 import { openImage, type Encoding } from './decoders/open.js';
-import { masterSides } from './masters.js';
+import { photoFacts } from './photo.js';
 
-const PLACEHOLDER_SIDE = 16;
 const LOSSLESS = ['image/png', 'image/bmp', 'image/tiff', 'image/gif'];
+const SLOW_TO_DECODE = ['image/heic', 'image/bmp'];
+/** Above this, decoding the original takes seconds. */
+const HUGE_FROM_PIXELS = 60_000_000;
 
 /** No format packs pixels tighter than this: a blank PNG of one bit has 8,256 to the byte. */
 const MOST_PIXELS_PER_BYTE = 10_000;
@@ -14,40 +17,21 @@ const MOST_PIXELS_PER_BYTE = 10_000;
 const UNSUPPORTED =
   /compression support is not configured|(decoding|scheme \d+ \w+ decoding) is not implemented|Unsupported JPEG (process|data precision)|No decoding plugin|Support for this compression format|Unsupported (codec|BMP bit depth 2\b)/i;
 
-async function decodeWhole(opened: OpenImage, type: string): Promise<Examined> {
-  const { width, height, frames } = opened;
-  const sides = masterSides(opened, type);
-  const longest = sides.at(-1) ?? 4 * PLACEHOLDER_SIDE;
-  const { data, info } = await inside(await opened.load(longest, frames > 1), longest)
-    .toColourspace('srgb')
-    .raw({ depth: 'uchar' })
-    .toBuffer({ resolveWithObject: true });
+/** A master is worth storing where it is much quicker to decode than the original. */
+function masterSides({ width, height, frames }: OpenImage, type: string): number[] {
+  const longest = frames > 1 || type === 'image/svg+xml' ? 0 : Math.max(width, height);
+  const small = longest > SMALL * SMALL_MARGIN ? [SMALL] : [];
+  if (longest > HUGE && width * height > HUGE_FROM_PIXELS) return [SMALL, LARGE, HUGE];
+  return longest > LARGE || SLOW_TO_DECODE.includes(type) ? [...small, LARGE] : small;
+}
 
-  const raw = {
-    width: info.width,
-    height: info.pageHeight ?? info.height,
-    channels: info.channels,
-  };
-  const firstFrame = (): Sharp =>
-    sharp(data.subarray(0, raw.width * raw.height * raw.channels), { raw });
-  const alpha = info.channels === 4 || info.channels === 2;
-  const encode = (image: Sharp): Sharp =>
-    alpha || LOSSLESS.includes(type)
-      ? image.png({ compressionLevel: 3 })
-      : image.jpeg({ quality: 90, optimiseCoding: false });
-  const [tiny, ...masters] = await Promise.all([
-    inside(firstFrame(), PLACEHOLDER_SIDE).webp({ quality: 35, alphaQuality: 20 }).toBuffer(),
-    ...sides.map(
-      async (side) => [String(side), await encode(inside(firstFrame(), side)).toBuffer()] as const,
-    ),
-  ]);
-  const placeholder = `data:image/webp;base64,${tiny.toString('base64')}`;
-  const flags = {
-    alpha: alpha || undefined,
-    animated: frames > 1 || undefined,
-    masters: sides.length > 0 ? sides : undefined,
-  };
-  return { facts: { image: { width, height, placeholder, ...flags } }, derived: new Map(masters) };
+async function decodeWhole(opened: OpenImage, type: string): Promise<Examined> {
+  const { width, height, frames, exif } = opened;
+  const sides = masterSides(opened, type);
+  const pixels = await opened.load(sideToReduce(sides), frames > 1);
+  const { facts, derived } = await reduce(pixels, sides, LOSSLESS.includes(type));
+  const animated = frames > 1 || undefined;
+  return { facts: { image: { width, height, animated, ...facts, ...photoFacts(exif) } }, derived };
 }
 
 function flawOf(error: unknown, type: string): unknown {
@@ -71,7 +55,7 @@ export async function examineImage(
     const opened = await openImage(bytes, encoding);
     const { width, height, cost } = opened;
     const isTooLarge = cost > limits.pixels;
-    if (isTooLarge && cost > bytes.length * MOST_PIXELS_PER_BYTE) {
+    if (isTooLarge && (cost > bytes.length * MOST_PIXELS_PER_BYTE || opened.isCutOff?.())) {
       const template = '{name} claims {width} × {height} pixels, which its bytes cannot hold.';
       throw new Flaw('image_dimensions', template, { width, height });
     }

@@ -1,21 +1,20 @@
-import sharp from 'sharp';
 import { limits } from '../../contract/limits.js';
 import type { Picture } from '../../rules/file/facts.js';
-import { encodeRendition } from '../kind/encode.js';
+import { encodeRendition, renderMaster } from '../kind/encode.js';
 import { Flaw } from '../kind/kind.js';
-import { layOut, type Rendition } from '../kind/picture.js';
+import { isDrawing, layOut, type Rendition } from '../kind/picture.js';
 import { openImage, type Encoding } from './decoders/open.js';
 
-/** A master needs none of an original's special handling: it is an upright JPEG or PNG in sRGB. */
+/** A narrow drawing that is to cover a large box would be drawn far larger than that box. */
+const LONGEST_DRAWN = 10_000;
+
 export async function renderImage(
   bytes: Buffer,
-  encoding: Encoding | 'master',
+  encoding: Encoding,
   picture: Picture,
   asked: Rendition,
 ): Promise<Buffer> {
-  if (encoding === 'master') return encodeRendition(sharp(bytes), picture, asked);
-  // A drawing has no size to keep.
-  const rendition = encoding.type === 'image/svg+xml' ? { ...asked, enlarge: true } : asked;
+  const rendition = isDrawing(encoding.type) ? { ...asked, enlarge: true } : asked;
   const { w, h, fit, format } = rendition;
   const { width, height, scale } = layOut(picture, rendition);
   const opened = await openImage(bytes, encoding);
@@ -26,5 +25,16 @@ export async function renderImage(
   }
   const isAnimated = frames > 1 && width * height * frames <= limits.renditionPixels;
   const side = Math.ceil(Math.max(picture.width, picture.height) * scale);
-  return encodeRendition(await opened.load(side, isAnimated), picture, rendition);
+  const pixels = await opened.load(side, isAnimated);
+  if (!isDrawing(encoding.type) || side <= LONGEST_DRAWN)
+    return encodeRendition(pixels, { ...picture, animated: isAnimated || undefined }, rendition);
+
+  const reduced = (length: number): number => Math.ceil((length * LONGEST_DRAWN) / side);
+  const crop = await encodeRendition(pixels, picture, {
+    ...rendition,
+    w: reduced(w),
+    h: reduced(h),
+    format: 'png',
+  });
+  return renderMaster(crop, { width: w, height: h }, { ...rendition, focus: undefined });
 }

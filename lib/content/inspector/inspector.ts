@@ -1,5 +1,5 @@
-import { MiB } from '../../contract/limits.js';
-import { factsOf, type Facts } from '../../rules/file/facts.js';
+import { limits, MiB } from '../../contract/limits.js';
+import type { Picture } from '../../rules/file/facts.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import type { Identity, Sample } from '../identify/identify.js';
 import type { Examined, PictureSize } from '../kind/kind.js';
@@ -20,11 +20,14 @@ export interface Inspector extends Pick<Pool, 'warm' | 'close'> {
     fetch: Fetch,
     checkPicture: (size: PictureSize) => void,
   ): Promise<Examined>;
+  /** An image without its position, or undefined where it has none. */
+  strip(file: Encoded, fetch: Fetch): Promise<Buffer | undefined>;
   render(
-    file: Encoded & Facts,
+    file: Encoded,
+    picture: Picture,
     rendition: Rendition,
     fetch: Fetch,
-    derived?: Buffer,
+    master?: Buffer,
   ): Promise<Buffer>;
   /** The same, but it gives up with `NeedsMoreTime` after so many seconds. That is no verdict on the file. */
   hurried(seconds: number): Inspector;
@@ -34,6 +37,9 @@ export class NeedsMoreTime extends Error {}
 
 /** An ordinary photo takes a second or two. */
 const SECONDS = { toRead: 15, perMegapixel: 0.5, perMebibyte: 0.2, toRender: 20 };
+/** No kind reads more of a file than an image can have. */
+const secondsToRead = (size: number): number =>
+  SECONDS.toRead + (Math.min(size, limits.decodeBytes) / MiB) * SECONDS.perMebibyte;
 /** No more of a file's start is sent along. The process asks for the rest, if it needs any. */
 const HEAD_BYTES = MiB;
 
@@ -78,17 +84,24 @@ function inspectorOn(pool: Pool, hurriedSeconds?: number): Inspector {
     },
 
     examine({ size, type, charset }, fetch, checkPicture) {
-      const seconds = SECONDS.toRead + (size / MiB) * SECONDS.perMebibyte;
-      return run({ task: 'examine', size, type, charset }, seconds, fetch, checkPicture);
-    },
-
-    render({ size, type, charset, ...facts }, rendition, fetch, derived) {
       return run(
-        { task: 'render', size, type, charset, facts: factsOf(facts), rendition, derived },
-        SECONDS.toRender,
+        { task: 'examine', size, type, charset },
+        secondsToRead(size),
         fetch,
+        checkPicture,
       );
     },
+
+    async strip({ size, type }, fetch) {
+      return (await run({ task: 'strip', size, type }, secondsToRead(size), fetch)).stripped;
+    },
+
+    render: ({ size, type, charset }, picture, rendition, fetch, master) =>
+      run(
+        { task: 'render', size, type, charset, picture, rendition, master },
+        SECONDS.toRender,
+        fetch,
+      ),
   };
 }
 

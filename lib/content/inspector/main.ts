@@ -4,6 +4,7 @@ import { identify } from '../identify/identify.js';
 import { Flaw } from '../kind/kind.js';
 import { createSource } from '../kind/source.js';
 import { kindOf } from '../kinds.js';
+import { fetchNow } from './blocking.js';
 import type { FromProcess, Job, Question, Results, ToProcess } from './protocol.js';
 
 const send = (message: FromProcess): void => void process.send?.(message);
@@ -23,21 +24,40 @@ function ask(question: Question): Promise<Buffer> {
   });
 }
 
+/** Any error is the file's doing, but for a part of the inspector that is missing. */
+function asFlaw(error: unknown): never {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (error instanceof Flaw || code === 'ERR_MODULE_NOT_FOUND' || code === 'ENOENT') throw error;
+  throw new Flaw('not_decoded', String(message).slice(0, 200), {});
+}
+
 async function run(job: Job): Promise<Results[Job['task']]> {
   const head = job.task === 'identify' ? job.sample.head : Buffer.alloc(0);
-  const source = createSource(head, job.size, (range) => ask({ range }));
+  const source = createSource(head, job.size, (range) => ask({ range }), fetchNow);
   if (job.task === 'identify') return identify(job.sample, source, job.hints);
+  if (job.task === 'strip') {
+    const { withoutLocation } = await import('../image/location/strip.js');
+    return { stripped: withoutLocation(await source.whole(), job.type) };
+  }
 
   const kind = kindOf(job.type);
   if (!kind) throw new Error(`No kind handles ${job.type}.`);
   const original = { source, type: job.type, charset: job.charset };
   if (job.task === 'examine')
-    return kind.examine(original, async (picture) => void (await ask({ picture })));
-  return kind.render(
-    job.derived ? { derived: job.derived } : { original },
-    job.facts,
-    job.rendition,
-  );
+    return kind.examine(original, async (picture) => void (await ask({ picture }))).catch(asFlaw);
+
+  const { master, picture, rendition } = job;
+  if (master)
+    return (await import('../kind/encode.js'))
+      .renderMaster(master, picture, rendition)
+      .catch(asFlaw);
+  if (!kind.draw)
+    throw new Flaw(
+      'not_decoded',
+      'its preview is missing, until `stowage backfill --again` is run',
+      {},
+    );
+  return kind.draw(original, picture, rendition).catch(asFlaw);
 }
 
 function failureOf(error: unknown): FromProcess {

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { KiB, MiB, SECOND } from '../../contract/limits.js';
 import { Flaw } from '../kind/kind.js';
+import { pipeTo, serveBlockingReads } from './blocking.js';
 import type { FromProcess, Job, Question, ToProcess } from './protocol.js';
 
 /** The process was killed at a limit, or crashed, over a file's bytes. The message says which. */
@@ -73,6 +74,7 @@ function run(child: ChildProcess, order: Order, mostMemory: number): Promise<unk
 
     function end(error: Error | undefined, result?: unknown): void {
       clearInterval(checks);
+      stopServing();
       child.off('message', onMessage).off('exit', onExit);
       // A decoder may never give memory back, and the next file must not be charged for that.
       if (memoryOf(child) > mostMemory / 4) child.kill('SIGKILL');
@@ -81,19 +83,22 @@ function run(child: ChildProcess, order: Order, mostMemory: number): Promise<unk
       else resolve(result);
     }
 
-    async function reply(id: number, question: Question): Promise<void> {
+    async function ask(question: Question): Promise<{ bytes?: Buffer; refused?: true }> {
       openQuestions++;
       try {
-        send({ id, bytes: await order.answer(question) });
+        return { bytes: await order.answer(question) };
       } catch (error) {
         cause ??= error as Error;
-        send({ id, refused: true });
+        return { refused: true };
+      } finally {
+        openQuestions--;
       }
-      openQuestions--;
     }
+    const stopServing = serveBlockingReads(child, async (range) => (await ask({ range })).bytes);
 
     function onMessage(message: FromProcess): void {
-      if ('question' in message) void reply(message.id, message.question);
+      if ('question' in message)
+        void ask(message.question).then((answer) => send({ id: message.id, ...answer }));
       else if ('result' in message) end(undefined, message.result);
       else if ('flaw' in message)
         end(new Flaw(message.flaw.code, message.flaw.message, message.flaw.values));
@@ -123,7 +128,7 @@ export async function startProcess(
     },
     execArgv: [],
     serialization: 'advanced',
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    stdio: ['ignore', 'ignore', 'inherit', 'ipc', 'pipe'],
   });
   await new Promise((resolve, reject) => {
     const failed = (): void => reject(new Error('The inspector process did not start.'));
@@ -131,6 +136,10 @@ export async function startProcess(
   });
   child.unref();
   child.channel?.unref();
+  // Its errors come of the process's death, which is reported by itself.
+  pipeTo(child)
+    .on('error', () => undefined)
+    .unref();
   return {
     run: (order) => run(child, order, mostMemory),
     isAlive: () => !child.killed && child.exitCode === null && child.signalCode === null,

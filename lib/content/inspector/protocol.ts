@@ -1,4 +1,4 @@
-import type { Facts } from '../../rules/file/facts.js';
+import type { Picture } from '../../rules/file/facts.js';
 import type { Hints } from '../../rules/media-types/types.js';
 import type { Identity, Sample } from '../identify/identify.js';
 import type { Examined, Flaw, PictureSize } from '../kind/kind.js';
@@ -16,11 +16,13 @@ export interface Encoded {
 export type Job =
   | { task: 'identify'; size: number; sample: Sample; hints: Hints }
   | ({ task: 'examine' } & Encoded)
-  | ({ task: 'render'; derived?: Buffer; facts: Facts; rendition: Rendition } & Encoded);
+  | ({ task: 'strip' } & Encoded)
+  | ({ task: 'render'; master?: Buffer; picture: Picture; rendition: Rendition } & Encoded);
 
 export interface Results {
   identify: Identity;
   examine: Examined;
+  strip: { stripped?: Buffer };
   render: Buffer;
 }
 

@@ -1,4 +1,4 @@
-import type { Sharp } from 'sharp';
+import sharp, { type Sharp } from 'sharp';
 import type { Picture } from '../../rules/file/facts.js';
 import { layOut, type Rendition } from './picture.js';
 
@@ -15,6 +15,24 @@ function encode(image: Sharp, { format, quality }: Rendition): Sharp {
   }
 }
 
+function scaled(pixels: Sharp, picture: Picture, rendition: Rendition): Sharp {
+  const { width, height, scale } = layOut(picture, rendition);
+  const { fit, focus } = rendition;
+  if (fit !== 'cover') return pixels.resize(width, height, { fit: 'fill' });
+
+  const across = Math.max(width, Math.round(picture.width * scale));
+  const down = Math.max(height, Math.round(picture.height * scale));
+  if (typeof focus !== 'object')
+    return pixels.resize(width, height, {
+      position: focus && !picture.animated ? 'attention' : 'centre',
+    });
+
+  const start = (share: number, whole: number, kept: number): number =>
+    Math.round(Math.min(Math.max(share * whole - kept / 2, 0), whole - kept));
+  const [left, top] = [start(focus.x, across, width), start(focus.y, down, height)];
+  return pixels.resize(across, down, { fit: 'fill' }).extract({ left, top, width, height });
+}
+
 /** Scales decoded pixels to a rendition. sharp's output is in sRGB and has no metadata unless asked otherwise. */
 export function encodeRendition(
   pixels: Sharp,
@@ -23,7 +41,7 @@ export function encodeRendition(
 ): Promise<Buffer> {
   const { w, h, fit, format } = rendition;
   const { width, height } = layOut(picture, rendition);
-  let image = pixels.resize(width, height, { fit: fit === 'cover' ? 'cover' : 'fill' });
+  let image = scaled(pixels, picture, rendition);
   if (fit === 'contain') {
     const [left, top] = [Math.floor((w - width) / 2), Math.floor((h - height) / 2)];
     const background = { r: 255, g: 255, b: 255, alpha: format === 'jpeg' ? 1 : 0 };
@@ -37,3 +55,10 @@ export function encodeRendition(
   }
   return encode(image, rendition).toBuffer();
 }
+
+/** A master needs none of an original's special handling: it is an upright JPEG or PNG in sRGB. */
+export const renderMaster = (
+  master: Buffer,
+  picture: Picture,
+  rendition: Rendition,
+): Promise<Buffer> => encodeRendition(sharp(master), picture, rendition);

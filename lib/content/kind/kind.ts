@@ -1,4 +1,4 @@
-import type { Facts } from '../../rules/file/facts.js';
+import type { Facts, Picture } from '../../rules/file/facts.js';
 import type { Rendition } from './picture.js';
 import type { Source } from './source.js';
 
@@ -28,7 +28,12 @@ export interface Examined {
  */
 export class Flaw extends Error {
   constructor(
-    readonly code: 'not_decoded' | 'image_dimensions' | 'corrupt_image' | 'limit_exceeded',
+    readonly code:
+      | 'not_decoded'
+      | 'image_dimensions'
+      | 'corrupt_image'
+      | 'limit_exceeded'
+      | 'location_not_removable',
     message: string,
     readonly values: Record<string, string | number | undefined>,
   ) {
@@ -36,26 +41,32 @@ export class Flaw extends Error {
   }
 }
 
-/** What a rendition is made from. */
-export type Basis = { derived: Buffer } | { original: Original };
+export const nothingFound = (): Examined => ({ facts: {}, derived: new Map() });
+
+/** What several readings of one file have found. */
+export const together = (...parts: Examined[]): Examined => ({
+  facts: parts.reduce<Facts>((all, { facts }) => ({ ...all, ...facts }), {}),
+  derived: new Map(parts.flatMap(({ derived }) => [...derived])),
+});
 
 /**
  * A kind of file, such as images. It knows nothing of tables, keys or policies. `examine` and
- * `render` run in the inspector process, and load their decoders on demand.
+ * `draw` run in the inspector process, and load their decoders on demand.
  */
 export interface Kind {
   handles(type: string): boolean;
+  /** A damaged file of this kind is refused. Any other is stored without facts. */
+  mustBeWhole?: true;
   /** A file up to this size is kept whole from the pass that hashes it, which saves fetching it again. */
   keepWholeUpTo: number;
   /**
-   * Reads a file's facts, or throws a `Flaw`. `checkPicture` gets the picture's size before any
+   * Reads a file's facts, or throws. `checkPicture` gets an image's size before any
    * pixel is decoded, and may stop the work by rejecting.
    */
   examine(
     original: Original,
     checkPicture: (size: PictureSize) => Promise<void>,
   ): Promise<Examined>;
-  /** The derived object that a rendition is best made from. Without one, it takes the original. */
-  derivedFor(facts: Facts, rendition: Rendition): string | undefined;
-  render(basis: Basis, facts: Facts, rendition: Rendition): Promise<Buffer>;
+  /** Makes a rendition that no master is enough for. Without this, the masters have to be enough for all. */
+  draw?(original: Original, picture: Picture, rendition: Rendition): Promise<Buffer>;
 }

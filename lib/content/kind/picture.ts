@@ -1,3 +1,4 @@
+import type { Focus } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
 import type { RenditionRequest } from '../../contract/link.js';
 import type { Picture } from '../../rules/file/facts.js';
@@ -13,6 +14,10 @@ export interface Rendition {
   quality: number;
   /** A picture that is smaller than the box is scaled up to it. */
   enlarge?: boolean;
+  /** What `cover` keeps in view: a point, or what catches the eye. Otherwise it is the middle. */
+  focus?: Focus | 'attention';
+  /** Of a PDF. Absent for the first. */
+  page?: number;
 }
 
 export interface Scaled {
@@ -42,3 +47,7 @@ export function layOut({ width, height }: Picture, { w, h, fit, enlarge }: Rendi
     height: round(h / excess),
   };
 }
+
+/** A drawing has no size to keep, so it is always enlarged. */
+export const isDrawing = (type: string): boolean =>
+  type === 'image/svg+xml' || type === 'application/pdf';

@@ -21,6 +21,7 @@ function patched(settings: Settings, file: StoredFile, patch: FilePatch): Stored
     next.meta = patch.meta ? mergePatch(file.meta, patch.meta) : {};
     checkMeta(policy, next.name, next.meta);
   }
+  if (patch.focus !== undefined) next.focus = patch.focus ?? undefined;
   if (patch.visibility && patch.visibility !== file.visibility) {
     checkVisibility(policy, next.name, patch.visibility);
     next.visibility = patch.visibility;

@@ -3,7 +3,7 @@ import { findExposed, findRecord } from '../../platform/catalog/files.js';
 import { MADE, steadyExpiry } from '../../platform/links/links.js';
 import { parseKey } from '../../platform/storage/keys.js';
 import { isPublic } from '../../rules/file/record.js';
-import { parseRenditionLeaf } from '../renditions/rendition.js';
+import { parseRenditionLeaf } from '../renditions/leaf.js';
 import { ensureRendition } from '../renditions/store.js';
 import type { Needs } from '../services/services.js';
 import { signedLink } from './present.js';

@@ -13,7 +13,8 @@ import type { Caller } from '../../rules/access/caller.js';
 import { pictureOf } from '../../rules/file/facts.js';
 import { describe, isPublic, type LiveFile, type StoredFile } from '../../rules/file/record.js';
 import { isActive } from '../../rules/media-types/family.js';
-import { renditionLeaf, renditionName, variantsOf } from '../renditions/rendition.js';
+import { renditionLeaf } from '../renditions/leaf.js';
+import { renditionName, variantsOf, widthsOf } from '../renditions/rendition.js';
 import type { Needs } from '../services/services.js';
 
 export interface Download {
@@ -111,7 +112,11 @@ export async function present(
   const linked = file.view === 'ready' && (isPublic(file) || caller.scopes.includes('read'));
   if (!linked) return describe(file);
   const variants = variantsOf(services.settings, file);
-  const [url, ...urls] = await linksOf(services, file, [...variants.values()]);
+  const widths = widthsOf(services.settings, file);
+  const [url, ...urls] = await linksOf(services, file, [...variants.values(), ...widths.values()]);
   const named = Object.fromEntries([...variants.keys()].map((name, at) => [name, urls[at] ?? '']));
-  return { ...describe(file, named), url };
+  const srcset = [...widths.keys()]
+    .map((width, at) => `${urls[variants.size + at]} ${width}w`)
+    .join(', ');
+  return { ...describe(file, { variants: named, srcset: srcset || undefined }), url };
 }

@@ -36,7 +36,7 @@ export function columnsOf({
 
 export function cellOf(file: LiveFile, field: Field): Cell {
   const value = valueOf(file, field) ?? undefined;
-  if (field.holds === 'date') return new Date(Number(value));
+  if (field.holds === 'date' && value !== undefined) return new Date(Number(value));
   if (typeof value !== 'object') return value;
   const plainList = Array.isArray(value) && value.every((item) => typeof item !== 'object');
   return plainList ? value.join(', ') : JSON.stringify(value);

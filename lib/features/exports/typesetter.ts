@@ -3,8 +3,10 @@ import { runsOf, type Run } from './direction.js';
 
 export const REGULAR = 'DejaVuSans.ttf';
 const BOLD = 'DejaVuSans-Bold.ttf';
+const URDU = 'NotoSansArabic_400Regular.ttf';
 /** DejaVu has Latin, Greek, Cyrillic, Arabic and Hebrew. Each of these is opened only for a character that those before it lack. */
 const FALLBACKS = [
+  URDU,
   'NotoSansThai_400Regular.ttf',
   'NotoSansDevanagari_400Regular.ttf',
   'NotoSansHans-Regular.otf',
@@ -51,6 +53,13 @@ export function createTypesetter(
       ? before
       : (lookUp(character).font ?? main);
 
+  /** Letters join only within one font, so one that DejaVu lacks takes the others along. Text in that font cannot be copied. */
+  function fontsFor(line: string): typeof fontOf {
+    if (!Array.from(line).some((one) => lookUp(one).font === URDU)) return fontOf;
+    return (character, before) =>
+      /\p{Script=Arabic}/u.test(character) ? URDU : fontOf(character, before);
+  }
+
   const printable = (text: string): string =>
     text
       .replace(/\r\n?/g, '\n')
@@ -89,7 +98,9 @@ export function createTypesetter(
         .split('\n')
         .flatMap((paragraph) =>
           breakLines(paragraph, width).map((line) =>
-            PLAIN.test(line) ? [{ text: line, font: main }] : runsOf(line, paragraph, fontOf),
+            PLAIN.test(line)
+              ? [{ text: line, font: main }]
+              : runsOf(line, paragraph, fontsFor(line)),
           ),
         ),
     widthOf: (line) => line.reduce((sum, run) => sum + widthOfRun(run), 0),

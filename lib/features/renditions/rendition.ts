@@ -1,7 +1,7 @@
-import type { Rendition } from '../../content/kind/picture.js';
-import { renditionSchema, type RenditionRequest } from '../../contract/link.js';
+import { isDrawing, layOut, type Rendition } from '../../content/kind/picture.js';
+import type { Focus } from '../../contract/file.js';
+import type { RenditionRequest } from '../../contract/link.js';
 import { Problem, quote } from '../../contract/problem.js';
-import { sameSeal, seal } from '../../platform/auth/seal.js';
 import { pictureOf } from '../../rules/file/facts.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
@@ -19,6 +19,20 @@ function negotiate(file: StoredFile, accept: string): Rendition['format'] {
   return pictureOf(file)?.alpha ? 'png' : 'jpeg';
 }
 
+function pageOf(file: StoredFile, { page = 1 }: RenditionRequest): number | undefined {
+  const pages = file.type === 'application/pdf' ? (file.document?.pages ?? 1) : 1;
+  if (page <= pages) return page > 1 ? page : undefined;
+  const detail = `page is ${page}, but the last that can be drawn of ${quote(file.name)} is ${pages}.`;
+  throw new Problem('invalid_request', detail, { param: 'page' });
+}
+
+/** A point that somebody chose counts for more than a guess. It is rounded to what a key holds of it. */
+function focusOf(chosen: Focus | undefined, { gravity }: RenditionRequest): Rendition['focus'] {
+  if (gravity === 'center') return undefined;
+  const rounded = (share: number): number => Math.round(share * 1000) / 1000;
+  return chosen ? { x: rounded(chosen.x), y: rounded(chosen.y) } : gravity;
+}
+
 export function resolveRendition(
   file: StoredFile,
   request: RenditionRequest,
@@ -27,13 +41,19 @@ export function resolveRendition(
   if (!pictureOf(file)) {
     throw new Problem(
       'not_an_image',
-      `${quote(file.name)} (${file.type}) is not an image that can be resized.`,
+      `${quote(file.name)} (${file.type}) has no picture to make a rendition of.`,
     );
   }
   const { w = 0, h = 0, fit = 'inside', format: wanted = 'auto' } = request;
   const format = wanted === 'auto' ? negotiate(file, accept.toLowerCase()) : wanted;
   const quality = format === 'png' ? 100 : (request.quality ?? (format === 'avif' ? 50 : 80));
-  return { w, h, fit: w && h ? fit : 'inside', format, quality };
+  const page = pageOf(file, request);
+  const isCropped = w > 0 && h > 0 && fit === 'cover';
+  return {
+    ...{ w, h, fit: w && h ? fit : 'inside', format, quality, page },
+    enlarge: (request.enlarge && w + h > 0) || undefined,
+    focus: isCropped ? focusOf(page ? undefined : file.focus, request) : undefined,
+  };
 }
 
 export const variantRequests = (
@@ -53,23 +73,17 @@ export const variantsOf = (settings: Settings, file: StoredFile): Map<string, Re
       : [],
   );
 
-/** The last step of a rendition's key. Its seal shows that the API asked for this size. */
-export function renditionLeaf(file: StoredFile, { w, h, fit, format, quality }: Rendition): string {
-  const spec = `${w}x${h}-${fit}-q${quality}`;
-  return `${spec}-${seal(file.salt, spec, format).slice(0, 20)}.${format}`;
-}
-
-export function parseRenditionLeaf(file: StoredFile, leaf: string): Rendition | undefined {
-  const [, w, h, fit, quality, format] = /^(\d+)x(\d+)-(\w+)-q(\d+)-\w+\.(\w+)$/.exec(leaf) ?? [];
-  const { data } = renditionSchema.safeParse({
-    w: Number(w) || undefined,
-    h: Number(h) || undefined,
-    fit,
-    format,
-    quality: Number(quality),
-  });
-  const rendition = data && pictureOf(file) && resolveRendition(file, data);
-  return rendition && sameSeal(leaf, renditionLeaf(file, rendition)) ? rendition : undefined;
+/** The renditions of `srcset`, by the width that each comes out at. Of widths above the picture's own, one is left. */
+export function widthsOf(settings: Settings, file: StoredFile): Map<number, Rendition> {
+  const picture = pictureOf(file);
+  const renditions = new Map<number, Rendition>();
+  if (!picture) return renditions;
+  for (const w of policyNamed(settings, file.policy)?.widths?.toSorted((a, b) => a - b) ?? []) {
+    const rendition = resolveRendition(file, { w, format: 'webp' });
+    const { width } = layOut(picture, { ...rendition, enlarge: isDrawing(file.type) });
+    if (!renditions.has(width)) renditions.set(width, rendition);
+  }
+  return renditions;
 }
 
 export const renditionName = (file: StoredFile, { format }: Rendition): string =>

@@ -4,16 +4,17 @@ import { erase, list, type ObjectFacts } from '../../platform/storage/bucket.js'
 import { splitKey } from '../../platform/storage/keys.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
-import { parseRenditionLeaf, renditionLeaf, variantsOf } from './rendition.js';
+import { parseRenditionLeaf, renditionLeaf } from './leaf.js';
+import { variantsOf, widthsOf } from './rendition.js';
 
-/** The file's other renditions under the same path as `key`, its named variants aside. Newest first. */
+/** The file's other renditions under the same path as `key`, its variants and widths aside. Newest first. */
 export async function renditionsBeside(
   { storage, settings }: Needs<'storage'>,
   file: StoredFile,
   key: string,
 ): Promise<ObjectFacts[]> {
-  const named = [...variantsOf(settings, file).values()].map((variant) =>
-    renditionLeaf(file, variant),
+  const named = [...variantsOf(settings, file).values(), ...widthsOf(settings, file).values()].map(
+    (variant) => renditionLeaf(file, variant),
   );
   const { objects } = await list(storage.files, undefined, splitKey(key).prefix);
   return objects

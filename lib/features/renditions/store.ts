@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { NeedsMoreTime, type Fetch } from '../../content/inspector/inspector.js';
 import { Stopped } from '../../content/inspector/process.js';
 import { Flaw } from '../../content/kind/kind.js';
+import { masterFor } from '../../content/kind/masters.js';
 import type { Rendition } from '../../content/kind/picture.js';
-import { kindOf } from '../../content/kinds.js';
 import { SECOND } from '../../contract/limits.js';
 import { Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
@@ -38,11 +38,14 @@ async function draw(
   { storage, inspector }: Storing,
   file: StoredFile,
   rendition: Rendition,
-  derived?: Buffer,
+  master?: Buffer,
 ): Promise<Buffer | undefined> {
   const fetch: Fetch = (range) => read(storage.files, originalKey(file, file.objectName), range);
+  const picture = pictureOf(file);
   try {
-    return await unlessMissing(inspector.render(file, rendition, fetch, derived));
+    return (
+      picture && (await unlessMissing(inspector.render(file, picture, rendition, fetch, master)))
+    );
   } catch (error) {
     const name = quote(file.name);
     if (error instanceof Flaw && error.code !== 'not_decoded')
@@ -52,7 +55,7 @@ async function draw(
         'too_many_requests',
         `This rendition of ${name} is still being made. Try again.`,
       );
-    if (!(error instanceof Stopped)) throw error;
+    if (!(error instanceof Stopped || error instanceof Flaw)) throw error;
     throw new Problem(
       'limit_exceeded',
       `This rendition of ${name} cannot be made: ${error.message}.`,
@@ -66,11 +69,11 @@ async function make(
   file: StoredFile,
   rendition: Rendition,
   key: string,
-  derived?: Buffer,
+  master?: Buffer,
 ): Promise<boolean> {
   const { storage } = services;
   const [output, earlier] = await Promise.all([
-    draw(services, file, rendition, derived),
+    draw(services, file, rendition, master),
     renditionsBeside(services, file, key),
   ]);
   if (!output) return false;
@@ -98,17 +101,17 @@ export async function ensureRendition(
   mayExist = false,
 ): Promise<boolean> {
   const { table, storage, inspector, now, grace } = services;
-  const kind = pictureOf(file) && kindOf(file.type);
-  if (!kind) return false;
+  const picture = pictureOf(file);
+  if (!picture) return false;
   if (mayExist && (await head(storage.files, key))) return true;
 
   inspector.warm();
   const name = leaseName(file, key);
-  const derivedName = kind.derivedFor(file, rendition);
-  const [leased, derived] = await Promise.all([
+  const side = masterFor(picture, file.type, rendition);
+  const [leased, master] = await Promise.all([
     takeLease(table, file.space, name, now() + grace),
-    derivedName
-      ? unlessMissing(read(storage.files, derivedKey(file, file.objectName, derivedName)))
+    side
+      ? unlessMissing(read(storage.files, derivedKey(file, file.objectName, String(side))))
       : undefined,
   ]);
   if (!leased && (await appears(services, key))) return true;
@@ -116,7 +119,7 @@ export async function ensureRendition(
     ...services,
     inspector: leased ? inspector : inspector.hurried(SECONDS_AFTER_WAITING),
   };
-  const made = await make(making, file, rendition, key, derived).catch(async (error: unknown) => {
+  const made = await make(making, file, rendition, key, master).catch(async (error: unknown) => {
     // Nothing was stored, and the next request is to hear why without waiting for the lease.
     if (leased && error instanceof Problem) await release(table, file.space, name);
     throw error;

@@ -7,6 +7,8 @@ export interface Arrival {
   Records?: { eventTime: string; s3: { object: { key: string } } }[];
   /** It was sent in its space's group, so the queue has given other spaces their share first. */
   inTurn?: true;
+  /** In place of records: a stored file to read again, unless it has been since `examinedAt`. */
+  backfill?: { space: string; id: string; examinedAt?: number };
 }
 
 /** What the `notify` function is asked to do. */

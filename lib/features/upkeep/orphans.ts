@@ -6,7 +6,7 @@ import type { ObjectFacts } from '../../platform/storage/bucket.js';
 import { checkedKeys, parseIncomingKey, parseKey } from '../../platform/storage/keys.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
-import { parseRenditionLeaf } from '../renditions/rendition.js';
+import { parseRenditionLeaf } from '../renditions/leaf.js';
 
 export interface Strays {
   /** Objects that a record says are not its file's, and unchecked uploads and exports that nothing waits for. */

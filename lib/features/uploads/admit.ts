@@ -75,6 +75,7 @@ export function admit(
     owner: caller.sub,
     tags: cleanTags(declared.tags ?? []),
     meta,
+    focus: declared.focus,
     updatedAt: now,
     version: 1,
     followed: 1,

@@ -1,14 +1,13 @@
 import type { Identity } from '../../content/identify/identify.js';
 import type { Fetch } from '../../content/inspector/inspector.js';
 import { Stopped } from '../../content/inspector/process.js';
-import { Flaw, type Examined } from '../../content/kind/kind.js';
+import { Flaw, nothingFound, type Examined } from '../../content/kind/kind.js';
 import { kindOf } from '../../content/kinds.js';
 import type { Policy } from '../../contract/policy.js';
+import { log } from '../../platform/aws/log.js';
 import { checkDimensions, needsReadableContent } from '../../rules/policy/checks.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import type { Needs } from '../services/services.js';
-
-const NO_FACTS: Examined = { facts: {}, derived: new Map() };
 
 /** What the file's kind finds in it, held to the policy. A damaged image is refused, but not one that is only too much to decode. */
 export async function examine(
@@ -18,7 +17,8 @@ export async function examine(
   fetch: Fetch,
 ): Promise<Examined> {
   const { name, type } = file;
-  if (!kindOf(type)) return NO_FACTS;
+  const kind = kindOf(type);
+  if (!kind) return nothingFound();
   let isMeasured = false;
   try {
     return await inspector.examine(file, fetch, (size) => {
@@ -27,7 +27,8 @@ export async function examine(
     });
   } catch (error) {
     if (!(error instanceof Flaw || error instanceof Stopped)) throw error;
-    if (!needsReadableContent(policy)) return NO_FACTS;
+    log.info('content was not read', { type, reason: error.message });
+    if (!kind.mustBeWhole || !needsReadableContent(policy)) return nothingFound();
     if (error instanceof Flaw && error.code !== 'not_decoded')
       throw refuse(policy, error.code, error.message, { name, ...error.values });
     const values = { name, reason: error.message };
@@ -35,6 +36,6 @@ export async function examine(
       throw refuse(policy, 'corrupt_image', '{name} cannot be decoded: {reason}.', values);
     if (policy.image && !isMeasured)
       throw refuse(policy, 'image_dimensions', '{name} cannot be measured: {reason}.', values);
-    return NO_FACTS;
+    return nothingFound();
   }
 }

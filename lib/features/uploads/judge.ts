@@ -21,14 +21,17 @@ import type { Settings } from '../../rules/settings/settings.js';
 import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
 import { examine } from './examine.js';
+import { stripLocation } from './location.js';
 
 export interface Verdict extends Identity, Examined {
   size: number;
   sha256: string;
+  /** What is to be stored in place of the bytes that arrived. */
+  stripped?: Buffer;
 }
 
-/** The first bytes that are kept to identify a file by. */
-const HEAD_BYTES = MiB;
+/** A film, a PDF or an archive has its table of contents at one end, so both are kept from the pass that hashes it. */
+const END_BYTES = 4 * MiB;
 
 type Judging = Needs<'inspector'>;
 
@@ -73,11 +76,22 @@ export const identifyUpload = (
   size: number,
   sample: Sample,
   fetch: Fetch,
+  isGuess = false,
 ): Promise<Identity> =>
-  inspector.identify(size, sample, hintsOf(file), fetch).catch((error: unknown) => {
+  inspector.identify(size, sample, { ...hintsOf(file), isGuess }, fetch).catch((error: unknown) => {
     if (!(error instanceof Stopped)) throw error;
     throw new Problem('unreadable', `${file.name} cannot be checked: ${error.message}.`);
   });
+
+/** Answers from what the scan has kept, where it can. */
+function fetchBeyond({ head, tail, size }: Scanned, fetch: Fetch): Fetch {
+  return async (range) => {
+    const [first, last] = range ?? [0, size - 1];
+    const tailFrom = size - tail.length;
+    if (last < head.length) return head.subarray(first, last + 1);
+    return first >= tailFrom ? tail.subarray(first - tailFrom, last + 1 - tailFrom) : fetch(range);
+  };
+}
 
 /** Reads an object that can no longer change, and gives what it is or throws why it is refused. */
 export async function judge(
@@ -88,19 +102,15 @@ export async function judge(
 ): Promise<Verdict> {
   const [whole, policy] = policiesOf(services.settings, file);
   const { body, size } = await open(bucket, key);
-  const keepWhole = size <= (kindOf(file.type)?.keepWholeUpTo ?? 0);
-  const scanned = await scan(body, keepWhole ? size : HEAD_BYTES);
+  const keepWhole = size <= Math.max(kindOf(file.type)?.keepWholeUpTo ?? 0, 2 * END_BYTES);
+  const scanned = await (keepWhole ? scan(body, size) : scan(body, END_BYTES, size - END_BYTES));
   if (scanned.size !== size)
     throw new Error(`Storage sent ${scanned.size} of an object's ${size} bytes.`);
   checkArrivedSize(policy, file, size);
   checkDigest(policy, file, scanned);
   checkMeta(policy, file.name, file.meta);
 
-  const { head } = scanned;
-  const fetch: Fetch = async (range) =>
-    head.length === size
-      ? head.subarray(range?.[0], range && range[1] + 1)
-      : read(bucket, key, range);
+  const fetch = fetchBeyond(scanned, (range) => read(bucket, key, range));
   const identity = await identifyUpload(services, file, size, scanned, fetch);
   // The policy's own `accept` is checked beside the narrowed one, so that a token can never widen it.
   if ([whole, policy].some(({ accept }) => accept && !accepts(accept, identity))) {
@@ -115,6 +125,9 @@ export async function judge(
       identity.type,
     );
   }
-  const examined = await examine(services, policy, { ...identity, size }, fetch);
-  return { ...identity, ...examined, size, sha256: scanned.sha256 };
+  const found = { ...identity, size };
+  const stripped = await stripLocation(services, policy, found, fetch);
+  const kept = stripped ? await scan([stripped], size) : scanned;
+  const examined = await examine(services, policy, found, fetchBeyond(kept, fetch));
+  return { ...found, ...examined, sha256: kept.sha256, stripped };
 }

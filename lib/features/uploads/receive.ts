@@ -1,6 +1,7 @@
 import { NeedsMoreTime } from '../../content/inspector/inspector.js';
 import { MiB, SECOND } from '../../contract/limits.js';
 import type { PendingFile } from '../../rules/file/record.js';
+import { reexamine } from '../backfill/reexamine.js';
 import type { Arrival } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
@@ -25,6 +26,7 @@ function requireQuick(file: PendingFile): void {
  */
 export async function receive(services: Receiving, arrival: Arrival): Promise<void> {
   services.inspector.warm();
+  if (arrival.backfill) return reexamine(services, arrival.backfill);
   for (const upload of uploadsIn(arrival)) {
     if (arrival.inTurn) {
       await validate(services, upload);

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { scan, TEXT_SAMPLE_BYTES } from '../../content/identify/scan.js';
 import { isTextual } from '../../content/identify/text.js';
 import type { Fetch } from '../../content/inspector/inspector.js';
+import { kindOf } from '../../content/kinds.js';
 import { MiB } from '../../contract/limits.js';
 import {
   erase,
@@ -42,7 +43,7 @@ async function guessHeaders(
   const fetch: Fetch = (range) => read(services.storage.incoming, incomingKey(file), range);
   const start = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
   const sample = await scan([start], start.length);
-  return objectHeaders(await identifyUpload(services, file, size, sample, fetch));
+  return objectHeaders(await identifyUpload(services, file, size, sample, fetch, true));
 }
 
 /** Gives the headers that the copy got, or undefined if no bytes have arrived. */
@@ -89,29 +90,35 @@ export async function stage(services: Staging, file: PendingFile): Promise<Store
     const guessed = await unlessMissing(copyIncoming(services, file, at(first)));
     if (!guessed) return undefined;
 
-    const { type, charset, size, sha256, facts, derived } = await judge(
+    const { type, charset, size, sha256, facts, derived, stripped } = await judge(
       services,
       file,
       files,
       at(first).key,
     );
     const headers = objectHeaders({ name: file.name, type, charset });
-    if (!isDeepStrictEqual(headers, guessed)) {
+    if (stripped || !isDeepStrictEqual(headers, guessed)) {
       objectName = randomToken(20);
-      await copy(at(first), at(objectName), size, headers);
+      if (stripped) await put(files, at(objectName).key, stripped, headers);
+      else await copy(at(first), at(objectName), size, headers);
       await erase(files, at(first).key);
     }
     const stored: StoredFile = {
       ...commonFields(file),
       ...{ type, charset, size, sha256 },
       ...facts,
+      examinedAt: kindOf(type) && services.now(),
       visibility: visibilityNow(policyNamed(services.settings, file.policy), file.visibility),
       view: 'ready',
       objectName,
       salt: randomToken(20),
     };
-    for (const [name, bytes] of derived)
-      await put(files, derivedKey(file, objectName, name), bytes);
+    const puts = [...derived].map(([name, bytes]) =>
+      put(files, derivedKey(file, objectName, name), bytes),
+    );
+    // None may still be on its way when a failure erases them.
+    await Promise.allSettled(puts);
+    await Promise.all(puts);
     // The public copy can be made before the record is stored, since its random key is in no link yet.
     if (hasPublicCopy(services, stored)) await makePublicCopy(services, stored);
     return stored;

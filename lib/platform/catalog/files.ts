@@ -1,7 +1,15 @@
 import type { Meta } from '../../contract/file.js';
 import { fileNotFound } from '../../contract/problem.js';
+import type { Facts } from '../../rules/file/facts.js';
 import { isId } from '../../rules/file/ids.js';
-import type { FileRecord, LiveFile, PendingFile, PurgedFile } from '../../rules/file/record.js';
+import {
+  isStored,
+  type FileRecord,
+  type LiveFile,
+  type PendingFile,
+  type PurgedFile,
+  type StoredFile,
+} from '../../rules/file/record.js';
 import { searchText } from '../../rules/filter/search.js';
 import { familyOf } from '../../rules/media-types/family.js';
 import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
@@ -104,16 +112,50 @@ export async function findExposed(table: Table, id: string): Promise<FileRecord 
 export const createFile = (table: Table, file: PendingFile): Promise<boolean> =>
   table.write({ put: toItem(file), condition: 'attribute_not_exists(pk)' });
 
-/** A reservation can grow without a new version, and the counts depend on it. */
+/** Two things change without a new version: a reservation, which the counts depend on, and the facts that a backfill adds. */
 export function unchanged(
   file: FileRecord,
 ): Required<Pick<Write, 'condition' | 'names' | 'values'>> {
   const reserved = file.view === 'pending' ? file.reserved : undefined;
+  const examinedAt = isStored(file) ? file.examinedAt : undefined;
+  const conditions = [
+    '#version = :version',
+    reserved !== undefined && 'reserved = :reserved',
+    examinedAt === undefined ? 'attribute_not_exists(examinedAt)' : 'examinedAt = :examinedAt',
+  ];
   return {
-    condition: `#version = :version${reserved === undefined ? '' : ' AND reserved = :reserved'}`,
+    condition: conditions.filter(Boolean).join(' AND '),
     names: { '#version': 'version' },
-    values: { ':version': file.version, ':reserved': reserved },
+    values: { ':version': file.version, ':reserved': reserved, ':examinedAt': examinedAt },
   };
+}
+
+/** Adds to a stored file's facts, which is no change of it. False where the file has changed since. */
+export function addFacts(
+  table: Table,
+  file: StoredFile,
+  facts: Facts,
+  now: number,
+): Promise<boolean> {
+  const guard = unchanged(file);
+  const added = Object.entries({ ...facts, examinedAt: now }).filter(
+    ([, value]) => value !== undefined,
+  );
+  return table.write({
+    update: recordKey(file.space, file.id),
+    expression: `SET ${added.map(([name]) => `#${name} = :new${name}`).join(', ')}`,
+    condition: guard.condition,
+    names: { ...guard.names, ...Object.fromEntries(added.map(([name]) => [`#${name}`, name])) },
+    values: {
+      ...guard.values,
+      ...Object.fromEntries(added.map(([name, value]) => [`:new${name}`, value])),
+    },
+  });
+}
+
+/** Every record of every space. It scans the table, which only an operator may. */
+export async function* everyRecord(table: Table): AsyncGenerator<FileRecord> {
+  for await (const item of table.scan()) if (!item.pk.includes('#')) yield fromItem(item);
 }
 
 /** Removes what the table still holds of a purged file, its record last. */

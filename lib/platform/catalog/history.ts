@@ -17,7 +17,16 @@ export interface HistoryEntry {
   file: StowageFile;
 }
 
-const TRACKED = ['status', 'name', 'folder', 'tags', 'visibility', 'deletedAt', 'meta'] as const;
+const TRACKED = [
+  'status',
+  'name',
+  'folder',
+  'tags',
+  'visibility',
+  'deletedAt',
+  'meta',
+  'focus',
+] as const;
 
 function differences(field: string, from: unknown, to: unknown): FieldChange[] {
   if (JSON.stringify(from) === JSON.stringify(to)) return [];

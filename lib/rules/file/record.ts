@@ -1,6 +1,6 @@
-import type { Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
+import type { Focus, Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
 import type { Narrowing } from '../../contract/policy.js';
-import { showFacts, type Facts } from './facts.js';
+import { showFacts, type Facts, type PictureLinks } from './facts.js';
 import { createdAt } from './ids.js';
 
 export interface FileFields {
@@ -16,6 +16,7 @@ export interface FileFields {
   owner: string;
   tags: string[];
   meta: Meta;
+  focus?: Focus;
   updatedAt: number;
   version: number;
   /**
@@ -72,6 +73,8 @@ export interface StoredFile extends FileFields, Facts {
   /** Never shown. It seals the names of renditions, so that nobody can make one up. */
   salt: string;
   charset?: string;
+  /** When its kind last read it, whatever that found. A file from before there were kinds has none. */
+  examinedAt?: number;
   /** The name in the stored object's headers is out of date. */
   renamed?: true;
   deletedAt?: number;
@@ -100,17 +103,17 @@ export const isPublic = (file: FileRecord | undefined): boolean =>
 export function commonFields(file: FileRecord): FileFields {
   const { space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta } =
     file;
-  const { updatedAt, version, followed, due, exposed } = file;
+  const { focus, updatedAt, version, followed, due, exposed } = file;
   return {
     ...{ space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta },
-    ...{ updatedAt, version, followed, due, exposed },
+    ...{ focus, updatedAt, version, followed, due, exposed },
   };
 }
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
 /** The file as the contract shows it, without its own link. */
-export function describe(file: LiveFile, variants: Record<string, string> = {}): StowageFile {
+export function describe(file: LiveFile, links: PictureLinks = { variants: {} }): StowageFile {
   const stored = isStored(file) ? file : undefined;
   return {
     id: file.id,
@@ -130,6 +133,7 @@ export function describe(file: LiveFile, variants: Record<string, string> = {}):
     updatedAt: iso(file.updatedAt),
     deletedAt: stored?.deletedAt === undefined ? undefined : iso(stored.deletedAt),
     version: file.version,
-    ...showFacts(stored ?? {}, variants),
+    focus: file.focus,
+    ...showFacts(stored ?? {}, links),
   };
 }

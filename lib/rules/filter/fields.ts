@@ -1,10 +1,12 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { isObject, type Json } from '../../contract/file.js';
 import { quote } from '../../contract/problem.js';
+import { pictureOf } from '../file/facts.js';
 import { createdAt } from '../file/ids.js';
-import { isStored, type LiveFile } from '../file/record.js';
+import { isStored, type LiveFile, type StoredFile } from '../file/record.js';
+import { parseDate } from './date.js';
 
-export type FieldContent = 'text' | 'number' | 'date' | 'list' | 'meta';
+export type FieldContent = 'text' | 'number' | 'date' | 'boolean' | 'list' | 'meta';
 
 export interface Field {
   /** As it was written. */
@@ -16,6 +18,11 @@ export interface Field {
 
 type Getter = (file: LiveFile) => Json | undefined;
 
+const ofStored =
+  (get: (file: StoredFile) => Json | undefined): Getter =>
+  (file) =>
+    isStored(file) ? get(file) : undefined;
+
 const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['id', ['text', (file) => file.id]],
   ['name', ['text', (file) => file.name]],
@@ -25,12 +32,28 @@ const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['owner', ['text', (file) => file.owner]],
   ['policy', ['text', (file) => file.policy]],
   ['visibility', ['text', (file) => file.visibility]],
-  ['sha256', ['text', (file) => (isStored(file) ? file.sha256 : undefined)]],
+  ['sha256', ['text', ofStored((file) => file.sha256)]],
   ['createdAt', ['date', (file) => createdAt(file.id)]],
   ['updatedAt', ['date', (file) => file.updatedAt]],
   ['tags', ['list', (file) => file.tags]],
-  ['image.width', ['number', (file) => (isStored(file) ? file.image?.width : undefined)]],
-  ['image.height', ['number', (file) => (isStored(file) ? file.image?.height : undefined)]],
+  ['deletedAt', ['date', ofStored((file) => file.deletedAt)]],
+  ['image.width', ['number', ofStored((file) => file.image?.width)]],
+  ['image.height', ['number', ofStored((file) => file.image?.height)]],
+  ['image.takenAt', ['date', ofStored((file) => parseDate(file.image?.takenAt ?? ''))]],
+  ['image.camera', ['text', ofStored((file) => file.image?.camera)]],
+  ['preview.width', ['number', ofStored((file) => pictureOf(file)?.width)]],
+  ['preview.height', ['number', ofStored((file) => pictureOf(file)?.height)]],
+  ['document.pages', ['number', ofStored((file) => file.document?.pages)]],
+  ['document.title', ['text', ofStored((file) => file.document?.title)]],
+  [
+    'document.encrypted',
+    ['boolean', ofStored((file) => file.document && (file.document.encrypted ?? false))],
+  ],
+  ['media.duration', ['number', ofStored((file) => file.media?.duration)]],
+  ['media.width', ['number', ofStored((file) => file.media?.width)]],
+  ['media.height', ['number', ofStored((file) => file.media?.height)]],
+  ['media.videoCodec', ['text', ofStored((file) => file.media?.videoCodec)]],
+  ['media.audioCodec', ['text', ofStored((file) => file.media?.audioCodec)]],
 ]);
 
 /** One step of a field's name. Backticks hold a metadata key with spaces or signs in it. */

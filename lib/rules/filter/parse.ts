@@ -49,15 +49,19 @@ export function parseFilter(text: string): Filter {
       text: 'text in quotes',
       list: 'text in quotes',
       number: 'a number',
+      boolean: 'true or false',
       meta: 'a value (text in quotes, a number, true or false)',
       date: "an ISO 8601 date in quotes, such as '2026-01-31'",
     };
     let result: Value | undefined;
-    if (token.is === 'string' && field.holds !== 'number') {
+    if (token.is === 'string' && field.holds !== 'number' && field.holds !== 'boolean') {
       result = field.holds === 'date' ? parseDate(token.value) : token.value;
     } else if (token.is === 'number' && (field.holds === 'number' || field.holds === 'meta')) {
       result = token.value;
-    } else if (field.holds === 'meta' && /^(true|false)$/i.test(token.text)) {
+    } else if (
+      (field.holds === 'meta' || field.holds === 'boolean') &&
+      /^(true|false)$/i.test(token.text)
+    ) {
       result = token.text.toLowerCase() === 'true';
     }
     if (result === undefined) throw expected(`${wanted[field.holds]} for ${field.name}`);
@@ -86,7 +90,7 @@ export function parseFilter(text: string): Filter {
     }
     const op = TEXT_TESTS.find(take);
     if (!op) throw expected(ALL_TESTS);
-    if (field.holds === 'number' || field.holds === 'date') {
+    if (['number', 'date', 'boolean'].includes(field.holds)) {
       throw filterError(
         position,
         `expected a comparison, as ${field.name} is a ${field.holds} and ${op} tests text.`,

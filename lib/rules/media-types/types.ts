@@ -126,6 +126,8 @@ export interface Hints {
   name: string;
   type: string;
   charset?: string;
+  /** A guess will do, so a container's tracks are not read. */
+  isGuess?: boolean;
 }
 
 export function claimedType(hints: Hints): string {

@@ -11,6 +11,7 @@ export const MESSAGE_CODES = [
   'size_mismatch',
   'corrupt_image',
   'image_dimensions',
+  'location_not_removable',
   'invalid_name',
   'invalid_meta',
   'upload_expired',

@@ -4,8 +4,13 @@ import { EVENT_TYPES } from '../../contract/event.js';
 import { isObject, visibilitySchema } from '../../contract/file.js';
 import { describeIssue } from '../../contract/issue.js';
 import { limits } from '../../contract/limits.js';
-import { renditionSchema } from '../../contract/link.js';
-import { imageRulesSchema, metaRuleSchema, type Policy } from '../../contract/policy.js';
+import { renditionSchema, side } from '../../contract/link.js';
+import {
+  imageRulesSchema,
+  locationSchema,
+  metaRuleSchema,
+  type Policy,
+} from '../../contract/policy.js';
 import { ACCEPT_ENTRY } from '../media-types/family.js';
 import { normalizeAccept } from '../policy/accept.js';
 import { MESSAGE_CODES } from '../policy/refusal.js';
@@ -63,6 +68,13 @@ const metaRule = metaRuleSchema.check(
   ordered('minLength', 'maxLength'),
 );
 
+const variant = renditionSchema.check(
+  z.refine(({ page = 1 }) => page === 1, {
+    path: ['page'],
+    error: 'a variant is of the first page, which every file has',
+  }),
+);
+
 const policy = z
   .strictObject({
     accept: z.optional(
@@ -79,7 +91,9 @@ const policy = z
     image: z.optional(
       imageRulesSchema.check(ordered('minWidth', 'maxWidth'), ordered('minHeight', 'maxHeight')),
     ),
-    variants: z._default(z.record(name, renditionSchema), {}),
+    variants: z._default(z.record(name, variant), {}),
+    widths: z.optional(z.array(side).check(filled, z.maxLength(limits.widths))),
+    location: z.optional(locationSchema),
     meta: z._default(z.record(z.string(), metaRule), {}),
     messages: z._default(z.partialRecord(z.enum(MESSAGE_CODES), z.string()), {}),
   })

@@ -3,6 +3,7 @@ import { limits } from '../../../contract/limits.js';
 import { OPTIONS, type OpenImage } from './decoder.js';
 
 const FILE_HEADER = 14;
+const UNCOMPRESSED = 0;
 /** The lengths of the header that follows it. */
 const [OS2, OS2_SHORT, OS2_LONG, WINDOWS] = [12, 16, 64, 40];
 
@@ -37,6 +38,9 @@ export function openBmp(original: Buffer): OpenImage {
     height,
     frames: 1,
     cost: width * height,
+    isCutOff: () =>
+      bytes.readUInt32LE(30) === UNCOMPRESSED &&
+      bytes.length < (width * height * bytes.readUInt16LE(28)) / 8,
     async load() {
       const { decode } = await import('bmp-ts');
       const { data, bitPP } = decode(bytes, {

@@ -1,5 +1,5 @@
 import sharp, { type Sharp } from 'sharp';
-import { inside } from './decoder.js';
+import { inside } from '../../kind/reduce.js';
 
 /** A colour space given by the numbers of ITU-T H.273 ("nclx", "cICP") in place of a profile. libvips ignores these. */
 export interface CodedColour {

@@ -19,9 +19,9 @@ export interface OpenImage {
   frames: number;
   /** What decoding one frame costs, in pixels. */
   cost: number;
+  /** Whether the file can be seen to lack pixels without decoding it, where its format tells. */
+  isCutOff?(): boolean;
+  exif?: Buffer;
   /** Gives sRGB, or pixels with a profile. The longer side may be reduced, but not below `side`. */
   load(side: number, animated: boolean): Promise<Sharp>;
 }
-
-export const inside = (image: Sharp, side: number): Sharp =>
-  image.resize(side, side, { fit: 'inside', withoutEnlargement: true });

@@ -17,9 +17,11 @@ function codedColour(bytes: Buffer): CodedColour | undefined {
 function asStill(bytes: Buffer): Buffer {
   const brand = { avis: 'avif', msf1: 'mif1', hevc: 'heic' }[bytes.toString('latin1', 8, 12)];
   if (!brand) return bytes;
-  const isWhole = ![...boxesIn(bytes)].some((box) => box.isCutOff);
+  const isWhole = ![...boxesIn(bytes)].some(
+    (box) => box.isCutOff && ['mdat', 'moov', 'meta'].includes(box.type),
+  );
   if (!isWhole) throw new Error('its last frames are missing');
-  if (!metaOf(bytes) && boxIn(bytes, 'moov'))
+  if (!metaOf(bytes) && boxIn(bytes, 'moov')?.includes('stco'))
     throw new Flaw('not_decoded', 'it is a sequence without a still', {});
   return Buffer.concat([bytes.subarray(0, 8), Buffer.from(brand), bytes.subarray(12)]);
 }
@@ -39,5 +41,5 @@ export async function openHeif(original: Buffer): Promise<OpenImage> {
     const image = sharp(data, { ...OPTIONS, raw });
     return needsConverting(colour) ? toSrgb(image, side, colour) : image;
   }
-  return { width, height, frames: 1, cost: width * height, load };
+  return { width, height, frames: 1, cost: width * height, exif: header.exif, load };
 }

@@ -1,6 +1,7 @@
 import libheif, { type Failure, type Plane } from 'libheif-js/wasm-bundle.js';
 import sharp, { type CreateRaw } from 'sharp';
-import { inside, OPTIONS } from './decoder.js';
+import { inside } from '../../kind/reduce.js';
+import { OPTIONS } from './decoder.js';
 
 function orThrow<Result extends object>(result: Result | Failure): Result {
   if ('code' in result) throw new Error(result.message);

@@ -1,5 +1,5 @@
 import sharp, { type SharpOptions } from 'sharp';
-import { END_OF_IMAGE, jpegSegments, START_OF_SCAN } from '../formats/jpeg.js';
+import { END_OF_IMAGE, hasAllScans, jpegSegments, START_OF_SCAN } from '../formats/jpeg.js';
 import { pngChunks } from '../formats/png.js';
 import { needsConverting, toSrgb, type CodedColour } from './colour.js';
 import { OPTIONS, type OpenImage } from './decoder.js';
@@ -17,6 +17,8 @@ export async function openNative(
   return {
     ...header.autoOrient,
     frames,
+    // A TIFF is its own EXIF.
+    exif: header.format === 'tiff' ? bytes : header.exif,
     cost: header.width * header.height,
     load: async (side, animated) =>
       needsConverting(colour)
@@ -32,6 +34,7 @@ function lacksEnd(jpeg: Buffer): boolean {
 
 /** Some cameras leave out the last two bytes. With those put back, only a warning tells that pixels are missing too. */
 function openWithoutEnd(jpeg: Buffer): Promise<OpenImage> {
+  if (!hasAllScans(jpeg)) throw new Error('its last scans are missing');
   const end = jpeg.findLastIndex((byte) => byte !== 0) + 1;
   // A few zeros may be the last of the pixels. More are padding, which would decode as pixels too.
   const kept = jpeg.length - end > 8 ? jpeg.subarray(0, end) : jpeg;
@@ -44,11 +47,15 @@ export async function openJpeg(bytes: Buffer): Promise<OpenImage> {
   return { ...opened, cost: opened.cost / 4 };
 }
 
-export function openPng(bytes: Buffer): Promise<OpenImage> {
+export async function openPng(bytes: Buffer): Promise<OpenImage> {
+  let colour: CodedColour | undefined;
   for (const { type, data } of pngChunks(bytes)) {
     if (type === 'IDAT') break;
-    if (type === 'cICP')
-      return openNative(bytes, {}, { primaries: data[0] ?? 0, transfer: data[1] ?? 0 });
+    if (type === 'cICP') colour = { primaries: data[0] ?? 0, transfer: data[1] ?? 0 };
   }
-  return openNative(bytes);
+  function isCutOff(): boolean {
+    for (const { type } of pngChunks(bytes)) if (type === 'IEND') return false;
+    return true;
+  }
+  return { ...(await openNative(bytes, {}, colour)), isCutOff };
 }

@@ -1,5 +1,5 @@
 import { limits } from '../../../contract/limits.js';
-import { prologLength } from '../../identify/text.js';
+import { prologLength } from '../../kind/prolog.js';
 import type { OpenImage } from './decoder.js';
 import { openNative } from './native.js';
 
@@ -48,9 +48,14 @@ export async function openSvg(bytes: Buffer, charset = 'utf-8'): Promise<OpenIma
   let opened = await open(root).catch((error: unknown) =>
     open(resized(root)).catch(() => Promise.reject(error as Error)),
   );
-  const longer = Math.max(opened.width, opened.height);
-  if ((longer < FEWEST_UNITS || longer > MOST_UNITS) && viewBoxOf(root))
-    opened = await open(resized(root));
+  const { width, height } = opened;
+  const longer = Math.max(width, height);
+  if ((longer < FEWEST_UNITS || longer > MOST_UNITS) && viewBoxOf(root)) {
+    const standIn = await open(resized(root));
+    // Its own size is the one that is told, unless rounding that to whole pixels has changed its shape.
+    const keepsShape = Math.abs((width / height) * (standIn.height / standIn.width) - 1) < 0.02;
+    opened = keepsShape ? { ...standIn, width, height } : standIn;
+  }
   // It is drawn at the size that is asked for, whatever its own.
   return { ...opened, cost: Math.min(opened.cost, limits.renditionSide ** 2) };
 }

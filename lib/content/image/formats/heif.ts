@@ -59,3 +59,59 @@ export function primaryProperties(file: Buffer): Box[] {
   }
   return [];
 }
+
+export interface Item {
+  type: string;
+  /** What follows the type: its name and, for `mime`, its media type and any compression. */
+  labels: string[];
+  /** Views of the file's bytes, in order. Undefined where it is made of other items. */
+  pieces?: Buffer[];
+}
+
+function piecesById(file: Buffer, meta: Buffer | undefined): Map<number, Buffer[] | undefined> {
+  const pieces = new Map<number, Buffer[] | undefined>();
+  const places = boxIn(meta, 'iloc');
+  if (!places) return pieces;
+  const next = numbersIn(places);
+  const [version, , sizes] = [next(1), next(3), next(2)];
+  const [offsetSize = 0, lengthSize = 0, baseSize = 0, indexSize = 0] = [12, 8, 4, 0].map(
+    (shift) => (sizes >> shift) & 15,
+  );
+  const idSize = version < 2 ? 2 : 4;
+  for (let left = next(idSize); left > 0; left--) {
+    const [id, method, , base] = [
+      next(idSize),
+      version > 0 ? next(2) & 15 : 0,
+      next(2),
+      next(baseSize),
+    ];
+    const within = [file, boxIn(meta, 'idat')][method];
+    const extents = Array.from({ length: Math.min(next(2), places.length) }, () => {
+      const [, offset, length] = [
+        next(version > 0 ? indexSize : 0),
+        next(offsetSize),
+        next(lengthSize),
+      ];
+      return (
+        within?.subarray(base + offset, length ? base + offset + length : undefined) ??
+        Buffer.alloc(0)
+      );
+    });
+    pieces.set(id, within && extents);
+  }
+  return pieces;
+}
+
+export function itemsOf(file: Buffer): Item[] {
+  const meta = metaOf(file);
+  const list = boxIn(meta, 'iinf');
+  const pieces = piecesById(file, meta);
+  return [...boxesIn(list?.subarray(list[0] === 0 ? 6 : 8) ?? Buffer.alloc(0))].map(({ data }) => {
+    const idSize = data[0] === 3 ? 4 : 2;
+    return {
+      type: data.toString('latin1', 6 + idSize, 10 + idSize),
+      labels: data.toString('latin1', 10 + idSize).split('\0'),
+      pieces: pieces.get(data.readUIntBE(4, idSize)),
+    };
+  });
+}

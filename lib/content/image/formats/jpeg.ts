@@ -24,3 +24,18 @@ export function* jpegSegments(bytes: Buffer, start = 0): Generator<Segment> {
     at = end;
   }
 }
+
+const PROGRESSIVE_FRAME = 0xc2;
+
+/** A progressive JPEG is whole once a scan has sent the last bit of the last coefficient of each colour. */
+export function hasAllScans(jpeg: Buffer): boolean {
+  const frame = [...jpegSegments(jpeg)].find(({ marker }) => marker === PROGRESSIVE_FRAME);
+  if (!frame) return true;
+  const finished = new Set<number | undefined>();
+  const mark = Buffer.of(0xff, START_OF_SCAN, 0, 8, 1);
+  for (let at = frame.end; (at = jpeg.indexOf(mark, at)) >= 0; at++) {
+    const [colour, , , last, bits = 1] = jpeg.subarray(at + mark.length, at + mark.length + 5);
+    if (last === 63 && (bits & 15) === 0) finished.add(colour);
+  }
+  return finished.size === frame.data[5];
+}
