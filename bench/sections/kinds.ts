@@ -65,7 +65,8 @@ async function filmRow(bench: Bench): Promise<Row> {
       },
     { step: 'initialize' },
   );
-  const media = file.view === 'pending' ? (await stage(bench.services, file))?.media : undefined;
+  const media =
+    file.view === 'pending' ? (await stage(bench.services, file, file.id))?.media : undefined;
   if (!media) throw new Error('The film has no facts.');
   return [
     `${figure(film.length / MiB)} MiB, ${figure(media.duration)} s`,

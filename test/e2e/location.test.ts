@@ -75,7 +75,8 @@ test('no stored object has the position, and a policy that keeps it serves the v
 });
 
 test("ImageMagick's copies in a PNG go too", async () => {
-  const { bytes } = await served(fixture('gps.png'));
+  const { bytes, file } = await served(fixture('gps.png'));
+  expect(file.image.camera).toBe('Canon EOS R5');
   expect([
     /Raw profile|GPS/.test(String(fixture('gps.png'))),
     /Raw profile|GPS/.test(String(bytes)),
@@ -93,6 +94,11 @@ const extension = (place, text) =>
     `http://ns.adobe.com/xmp/extension/\0${'A'.repeat(32)}\0\0\0\0\0\0\0${place}`,
     text,
   );
+const film = (box) =>
+  Buffer.concat([
+    jpeg,
+    Buffer.from(`\0\0\0\x60moov\0\0\0\x08mvhd${box}`.padEnd(96, '\0'), 'latin1'),
+  ]);
 const cut = XMP.indexOf('Latitude');
 
 test.each([
@@ -105,13 +111,12 @@ test.each([
     "Photoshop's resources",
     () => withSegments(jpeg, segment(0xed, 'Photoshop 3.0\x008BIM\x04\x24\0\0\0\0\x10\0', XMP)),
   ],
+  ["a motion photo's film", () => film('\xa9xyz\0\x10\x15\xc7+31.626-017.316/')],
+  ["an iPhone's film", () => film('data\0\0\0\x01\0\0\0\0+31.6260-017.3160+004.000/')],
+  ["a film's location box", () => film('\0\0\0\x0eloci31.626')],
   [
-    "a motion photo's film",
-    () =>
-      Buffer.concat([
-        jpeg,
-        Buffer.from('\0\0\0\x1c\xa9xyz\0\x10\x15\xc7+31.626-017.316/', 'latin1'),
-      ]),
+    "a TIFF's preview",
+    async () => Buffer.concat([await quadrants().tiff().toBuffer(), await located('jpeg')]),
   ],
 ])('a position in %s goes too', async (_, make) => {
   const original = await make();
@@ -134,6 +139,11 @@ test('what has no position is stored as it came', async () => {
 
 test.each([
   ['a.pef', () => fixture('gps.tif'), 'only in JPEG'],
+  [
+    'b.jpg',
+    () => Buffer.concat([jpeg, Buffer.alloc(99_000, '\xff\xe1\xff\xffExif\0\0', 'latin1')]),
+    'damaged',
+  ],
   ['a.psd', () => starting(`8BPS\0\x01${XMP}`), 'only in JPEG'],
   [
     'a.svg',

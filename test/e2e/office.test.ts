@@ -28,13 +28,13 @@ test('a Word file gives what is shown, in the order of reading, and its thumbnai
     '<w:p><w:pPr><w:tabs><w:tab/></w:tabs></w:pPr><w:r><w:t>Se</w:t></w:r><w:r><w:t>ñal</w:t><w:tab/><w:t>&lt;b></w:t><w:br/>',
     '<w:instrText>PAGE</w:instrText></w:r><w:del><w:r><w:delText>old</w:delText></w:r></w:del><w:ins><w:r><w:t>new</w:t></w:r></w:ins></w:p><w:p/>',
     `<w:tbl>${cells('a', 'b')}${cells('', '4')}</w:tbl>`,
-    `<mc:AlternateContent><mc:Choice>${paragraph('A box')}</mc:Choice><mc:Fallback>${paragraph('A box')}</mc:Fallback></mc:AlternateContent>`,
+    `<w:p><w:r><w:t>By</w:t></w:r><mc:AlternateContent><mc:Choice><w:txbxContent>${paragraph('A box')}</w:txbxContent></mc:Choice><mc:Fallback>${paragraph('A box')}</mc:Fallback></mc:AlternateContent></w:p>`,
   ];
   const { file, text } = await read(
     'a.docx',
     docx(body.join(''), await quadrants().jpeg().toBuffer()),
   );
-  expect(text).toBe('Señal\t<b>\nnew\na\tb\n\t4\nA box\nA footnote\nThe header');
+  expect(text).toBe('Señal\t<b>\nnew\na\tb\n\t4\nBy\nA box\nA footnote\nThe header');
   expect(file).toMatchObject({
     document: { title: TITLE, pages: 3 },
     preview: { width: 128, height: 64 },
@@ -65,10 +65,10 @@ test.each([false, true])(
     ]);
     sheet.getCell('D2').numFmt = '[Red]0.00 "days"';
     sheet.getCell('E2').numFmt = 'dd/mm/yyyy hh:mm';
-    book.addWorksheet('Notes').addRow(['none']);
+    book.addWorksheet('Notes').addRow(['none', 1.5]).getCell(2).numFmt = '[h]:mm';
     const { file, text } = await read('a.xlsx', Buffer.from(await book.xlsx.writeBuffer()));
     expect(text).toBe(
-      'Orders\n鉛筆\t1250\t0.3\tTRUE\t2026-01-31\t2500\n\ttwo styles\t\t7.5\t2026-01-31 09:30:00\fNotes\nnone',
+      'Orders\n鉛筆\t1250\t0.3\tTRUE\t2026-01-31\t2500\n\ttwo styles\t\t7.5\t2026-01-31 09:30:00\fNotes\nnone\t36:00:00',
     );
     expect(file.document).toEqual({ title: TITLE });
   },
@@ -84,15 +84,15 @@ test('slides come as they are shown, with their notes', async () => {
 
 const cell = (text, repeated = 1) =>
   `<table:table-cell table:number-columns-repeated="${repeated}">${text && `<text:p>${text}</text:p>`}</table:table-cell>`;
-const sheet = (name, cells) =>
-  `<table:table table:name="${name}"><table:table-row>${cells}</table:table-row></table:table>`;
+const sheet = (name, cells, rows = 1) =>
+  `<table:table table:name="${name}"><table:table-row table:number-rows-repeated="${rows}">${cells}</table:table-row></table:table>`;
 const slide = (text) => `<draw:page><draw:frame><text:p>${text}</text:p></draw:frame></draw:page>`;
 
 test.each([
   [
     'odt',
     'text',
-    '<text:tracked-changes><text:p>old</text:p></text:tracked-changes><text:h>Title</text:h>\n<text:p>a<text:s text:c="2"/><text:span>b</text:span><text:tab/>c</text:p>',
+    '<text:tracked-changes><text:p>old</text:p></text:tracked-changes><text:h>Title</text:h>\n<text:p>a<text:s text:c="2"/><text:span>b</text:span><svg:desc>A logo</svg:desc><text:tab/>c</text:p>',
     'Title\na  b\tc',
     4,
   ],
@@ -100,8 +100,12 @@ test.each([
     'ods',
     'spreadsheet',
     sheet('One', cell('7', 2) + cell('', 2) + cell('1.5') + cell('', 16_000)) +
-      sheet('Two', cell('x')),
-    'One\n7\t7\t\t\t1.5\fTwo\nx',
+      sheet(
+        'Two',
+        `${cell('x')}<table:table-cell office:date-value="2026-01-31"><text:p>31/1</text:p></table:table-cell>`,
+        2,
+      ),
+    'One\n7\t7\t\t\t1.5\fTwo\nx\t2026-01-31\nx\t2026-01-31',
     undefined,
   ],
   ['odp', 'presentation', slide('First') + slide('Second'), 'First\fSecond', 2],

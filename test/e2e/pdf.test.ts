@@ -91,6 +91,13 @@ test('Japanese in a font that is not embedded is drawn', async () => {
   expect([Math.round(info.width / 40), (await textOf(ada, file)).text]).toEqual([4, '日本語あ']);
 });
 
+test('what is filled into a form is part of its text', async () => {
+  const ada = stack.space();
+  expect((await textOf(ada, await ada.upload('a.pdf', fixture('form.pdf')))).text).toContain(
+    'Ada Lovelace',
+  );
+});
+
 test('a PDF that is too large to hold is read by ranges', async () => {
   const scan = () =>
     sharp(randomBytes(3e6), { raw: { width: 1000, height: 1000, channels: 3 } })

@@ -12,7 +12,7 @@ function Picture({ file, side }: { file: StowageFile; side: number }): JSX.Eleme
   const { stowage } = useSession();
   const link = useLoad(
     (signal) => stowage.link(file.id, { image: { w: side, h: side, format: 'webp' } }, { signal }),
-    [file.id],
+    [file.id, file.revision],
   ).value;
   return (
     <img

@@ -30,6 +30,8 @@ export interface TextWriter {
   endPage(): void;
   /** Says that the rest of the document is not read. */
   giveUp(): void;
+  /** Says that some of it is left out. */
+  skip(): void;
   isFull(): boolean;
   finish(): Examined;
 }
@@ -40,7 +42,7 @@ const MOST_TABS = 100;
 export function createTextWriter(): TextWriter {
   const pieces: string[] = [];
   let [size, pages, tabs] = [0, 0, 0];
-  let [isAfterParagraph, isAfterRow, gaveUp] = [false, false, false];
+  let [isAfterParagraph, isAfterRow, gaveUp, hasGaps] = [false, false, false, false];
   const isFull = (): boolean => gaveUp || size > limits.textBytes;
 
   return {
@@ -61,12 +63,13 @@ export function createTextWriter(): TextWriter {
     endRow: () => void ([isAfterRow, tabs] = [true, 0]),
     endPage: () => void ([pages, tabs] = [pages + 1, 0]),
     giveUp: () => void (gaveUp = true),
+    skip: () => void (hasGaps = true),
     isFull,
     finish() {
       const text = decodeStart(Buffer.from(pieces.join('')).subarray(0, limits.textBytes));
       if (!/\S/.test(text)) return nothingFound();
       return {
-        facts: { extracted: { truncated: isFull() || undefined } },
+        facts: { extracted: { truncated: isFull() || hasGaps || undefined } },
         derived: new Map([[TEXT_OBJECT, Buffer.from(text)]]),
       };
     },

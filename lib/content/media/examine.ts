@@ -1,5 +1,6 @@
-import type { Input, InputTrack } from 'mediabunny';
+import { MP3, type Input, type InputTrack } from 'mediabunny';
 import type { MediaFacts } from '../../contract/file.js';
+import { MiB } from '../../contract/limits.js';
 import { nothingFound, together, type Examined } from '../kind/kind.js';
 import type { Source } from '../kind/source.js';
 import { oneLine } from '../kind/text.js';
@@ -16,9 +17,14 @@ async function codecOf(track: InputTrack | null | undefined): Promise<string | u
   return typeof own === 'string' ? oneLine(own.slice(0, 32).toLowerCase()) : undefined;
 }
 
+/** An MP3 that states no duration gets one from its first frame's rate. In a small one the frames are counted. */
+const SMALL_MP3 = 8 * MiB;
+
 /** A browser's recording does not state its duration, so there the last packet has to be found. */
-async function durationOf(input: Input): Promise<number> {
-  const end = (await input.getDurationFromMetadata()) || (await input.computeDuration());
+async function durationOf(input: Input, size: number): Promise<number> {
+  const isGuess = size <= SMALL_MP3 && (await input.getFormat()) === MP3;
+  const end =
+    (!isGuess && (await input.getDurationFromMetadata())) || (await input.computeDuration());
   // A broadcast's clock does not start at zero.
   const seconds = end - Math.max(0, await input.getFirstTimestamp());
   if (!(seconds >= 0 && seconds < 1e9)) throw new Error('its duration makes no sense');
@@ -41,7 +47,7 @@ export const examineMedia = (source: Source): Promise<Examined> =>
     const [film, sound] = [await filmTrack(input, source), await input.getPrimaryAudioTrack()];
     if (!film && !sound) return nothingFound();
     const media: MediaFacts = {
-      duration: await durationOf(input),
+      duration: await durationOf(input, source.size),
       width: asSide(await film?.getDisplayWidth()),
       height: asSide(await film?.getDisplayHeight()),
       videoCodec: await codecOf(film),

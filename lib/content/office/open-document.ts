@@ -1,6 +1,6 @@
 import type { DocumentFacts } from '../../contract/file.js';
 import { oneLine } from '../kind/text.js';
-import { prefixed, valueIn, type Parts } from './parts.js';
+import { prefixed, valueIn, type Attributes, type Parts } from './parts.js';
 
 const MOST_REPEATS = 100;
 const MARKS = new Map(Object.entries({ tab: '\t', 'line-break': '\n' }));
@@ -12,6 +12,9 @@ const SKIPPED = [
   'ruby-text',
   'binary-data',
   'page-number',
+  'content-validations',
+  'title',
+  'desc',
 ];
 
 const repeats = (count: string | undefined): number =>
@@ -21,19 +24,40 @@ const repeats = (count: string | undefined): number =>
 async function readContent(parts: Parts): Promise<number> {
   const { writer } = parts;
   let [paragraphs, slides, isSpreadsheet] = [0, 0, false];
-  // Equal neighbours are written as one cell, which says how many it stands for.
-  let cell = { copies: 1, text: '' };
+  // Equal neighbours are written as one cell or row, which says how many it stands for.
+  let cell = { copies: 1, text: '', isDate: false };
+  let row = { copies: 1, text: '' };
   function add(text: string): void {
     writer.add(text);
-    if (cell.copies > 1 && !writer.isFull()) cell.text += text;
+    if (writer.isFull()) return;
+    if (cell.copies > 1) cell.text += text;
+    if (row.copies > 1) row.text += text;
+  }
+  function startCell(attributes: Attributes): void {
+    const date = prefixed(attributes, 'date-value');
+    cell = {
+      copies: repeats(prefixed(attributes, 'number-columns-repeated')),
+      text: '',
+      isDate: date !== undefined,
+    };
+    add(date?.replace('T', ' ') ?? '');
   }
   function endCell(): void {
-    for (let copy = 1; copy < cell.copies; copy++) {
+    const { copies, text } = cell;
+    cell = { copies: 1, text: '', isDate: false };
+    for (let copy = 1; copy <= copies; copy++) {
+      if (copy > 1) add(text);
       writer.endCells(1);
-      writer.add(cell.text);
+      if (row.copies > 1) row.text += '\t';
     }
-    writer.endCells(1);
-    cell = { copies: 1, text: '' };
+  }
+  function endRow(): void {
+    writer.endRow();
+    for (let copy = 1; copy < row.copies; copy++) {
+      writer.add(row.text.trimEnd());
+      writer.endRow();
+    }
+    row = { copies: 1, text: '' };
   }
 
   await parts.parse('content.xml', {
@@ -43,21 +67,22 @@ async function readContent(parts: Parts): Promise<number> {
         // A footnote or a frame stands inside its paragraph.
         if (paragraphs++ > 0) writer.endParagraph();
       } else if (name === 's') add(' '.repeat(repeats(prefixed(attributes, 'c'))));
-      else if (name.endsWith('table-cell'))
-        cell.copies = repeats(prefixed(attributes, 'number-columns-repeated'));
+      else if (name.endsWith('table-cell')) startCell(attributes);
+      else if (name === 'table-row')
+        row.copies = repeats(prefixed(attributes, 'number-rows-repeated'));
       else if (name === 'spreadsheet') isSpreadsheet = true;
       else if (name === 'table' && isSpreadsheet) {
         add(prefixed(attributes, 'name') ?? '');
         writer.endRow();
       } else add(MARKS.get(name) ?? '');
     },
-    text: (text) => void (paragraphs > 0 && add(text.replace(/[ \t\r\n]+/g, ' '))),
+    text: (text) => void (paragraphs > 0 && !cell.isDate && add(text.replace(/[ \t\r\n]+/g, ' '))),
     close(name) {
       if (name === 'p' || name === 'h') {
         paragraphs--;
         writer.endParagraph();
       } else if (name.endsWith('table-cell')) endCell();
-      else if (name === 'table-row') writer.endRow();
+      else if (name === 'table-row') endRow();
       else if (name === 'page' || (name === 'table' && isSpreadsheet)) writer.endPage();
       if (name === 'page') slides++;
     },

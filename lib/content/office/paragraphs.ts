@@ -9,7 +9,9 @@ const MARKS = new Map(
 const paragraphsTo = (writer: TextWriter): Listener => ({
   // A second copy for older programs, text that was moved or deleted, tab stops, readings above characters, and slide numbers.
   skips: ['Fallback', 'moveFrom', 'del', 'pPr', 'rt', 'fld'],
-  open: (name) => writer.add(MARKS.get(name) ?? ''),
+  // A text box stands inside its paragraph.
+  open: (name) =>
+    name === 'txbxContent' ? writer.endParagraph() : writer.add(MARKS.get(name) ?? ''),
   text: (text, parent) => void (parent === 't' && writer.add(text)),
   close(name) {
     if (name === 'p') writer.endParagraph();

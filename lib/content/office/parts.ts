@@ -6,6 +6,8 @@ import type { Archive } from './archive.js';
 
 /** A small archive can inflate to gigabytes. */
 const MOST_XML_BYTES = 256 * MiB;
+/** The parser holds all of a text or a tag until that ends. */
+const LONGEST_WITHOUT_TAG = 16 * MiB;
 const DEEPEST = 500;
 
 export type Attributes = Record<string, string | undefined>;
@@ -73,12 +75,15 @@ export function partsOf(archive: Archive, writer: TextWriter): Parts {
     async parse(path, listener) {
       if (path === undefined || writer.isFull()) return;
       const parser = parserFor(listener);
+      let sinceTag = 0;
       let decoder: TextDecoder | undefined;
       for await (const bytes of archive.read(path)) {
         decoder ??= new TextDecoder(CHARSETS_BY_FIRST_BYTE[bytes[0] ?? 0]);
         parser.write(decoder.decode(bytes, { stream: true }));
         parsedBytes += bytes.length;
-        if (parsedBytes > MOST_XML_BYTES || clock.isUp()) writer.giveUp();
+        sinceTag = bytes.includes('<') ? 0 : sinceTag + bytes.length;
+        if (parsedBytes > MOST_XML_BYTES || sinceTag > LONGEST_WITHOUT_TAG || clock.isUp())
+          writer.giveUp();
         if (writer.isFull()) return;
       }
     },

@@ -1,15 +1,15 @@
 import { limits } from '../../contract/limits.js';
-import { dateStylesOf, dateText, numberText } from './cells.js';
+import { numberText, stylesOf, type Style } from './cells.js';
 import { linksOf, pathOf, prefixed, type Attributes, type Parts } from './parts.js';
 
-/** Strings are listed in the order of their first use, so those past this are past the text's limit too. */
+/** Strings are mostly listed in the order of their first use, so few past this would be within the text's limit. */
 const MOST_SHARED_CHARACTERS = 4 * limits.textBytes;
 /** How a name is pronounced, in Japanese workbooks. */
 const READINGS = ['rPh'];
 
 interface Workbook {
   strings: string[];
-  dateStyles: boolean[];
+  styles: Style[];
   isFrom1904: boolean;
 }
 
@@ -40,7 +40,7 @@ function shown(
   if (type === 's') return book.strings[Number(value)];
   if (type === 'b') return value === '0' ? 'FALSE' : 'TRUE';
   if (type !== 'n') return value;
-  return book.dateStyles[Number(style)] ? dateText(value, book.isFrom1904) : numberText(value);
+  return numberText(value, book.styles[Number(style)], book.isFrom1904);
 }
 
 /** 1 for `A7`, and 0 where a cell does not say. */
@@ -68,7 +68,7 @@ function readSheet(parts: Parts, path: string | undefined, book: Workbook): Prom
         column = 0;
       } else if (name === 'c') {
         const text = shown(book, cell, value);
-        if (text === undefined) writer.giveUp();
+        if (text === undefined) writer.skip();
         else writer.add(unescaped(text));
         writer.endCells(1);
       }
@@ -89,11 +89,11 @@ export async function readWorkbook(parts: Parts, main: string): Promise<void> {
     },
   });
   const strings = await sharedStrings(parts, pathOf(links, 'sharedStrings'));
-  const dateStyles = await dateStylesOf(parts, pathOf(links, 'styles'));
+  const styles = await stylesOf(parts, pathOf(links, 'styles'));
   for (const sheet of sheets) {
     parts.writer.add(sheet.name ?? '');
     parts.writer.endRow();
-    await readSheet(parts, paths.get(prefixed(sheet, 'id')), { strings, dateStyles, isFrom1904 });
+    await readSheet(parts, paths.get(prefixed(sheet, 'id')), { strings, styles, isFrom1904 });
     parts.writer.endPage();
   }
 }

@@ -6,6 +6,7 @@ import { discardPdfium, loadPdfium } from './pdfium.js';
 
 /** Up to this size, one fetch is quicker than the many that its objects would take. */
 const FETCHED_WHOLE = 8 * MiB;
+const FLATTENED = 1;
 const NEEDS_PASSWORD = 4;
 const NEEDS_CERTIFICATE = 5;
 
@@ -65,7 +66,16 @@ export function withPage<Result>(
   number: number,
   use: (page: number) => Result,
 ): Result | undefined {
-  const page = library.FPDF_LoadPage(document, number - 1);
+  let page = library.FPDF_LoadPage(document, number - 1);
+  // What is filled into a form is neither drawn nor text until it has been made part of the page.
+  if (
+    page &&
+    library.FPDF_GetFormType(document) > 0 &&
+    library.FPDFPage_Flatten(page, 0) === FLATTENED
+  ) {
+    library.FPDF_ClosePage(page);
+    page = library.FPDF_LoadPage(document, number - 1);
+  }
   if (!page) return undefined;
   try {
     return use(page);

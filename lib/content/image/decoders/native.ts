@@ -49,13 +49,13 @@ export async function openJpeg(bytes: Buffer): Promise<OpenImage> {
 
 export async function openPng(bytes: Buffer): Promise<OpenImage> {
   let colour: CodedColour | undefined;
+  let [exif, hasEnd]: [Buffer | undefined, boolean] = [undefined, false];
   for (const { type, data } of pngChunks(bytes)) {
-    if (type === 'IDAT') break;
+    // libvips misses EXIF that comes after the pixels.
+    if (type === 'eXIf') exif = data;
+    hasEnd = type === 'IEND';
     if (type === 'cICP') colour = { primaries: data[0] ?? 0, transfer: data[1] ?? 0 };
   }
-  function isCutOff(): boolean {
-    for (const { type } of pngChunks(bytes)) if (type === 'IEND') return false;
-    return true;
-  }
-  return { ...(await openNative(bytes, {}, colour)), isCutOff };
+  const opened = await openNative(bytes, {}, colour);
+  return { ...opened, exif: exif ?? opened.exif, isCutOff: () => !hasEnd };
 }

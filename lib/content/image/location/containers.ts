@@ -20,10 +20,14 @@ function blankJoined(pieces: Buffer[], blank: (whole: Buffer) => boolean): void 
 }
 
 /** What follows the label in each such segment. They are searched for, since a JPEG may have more JPEGs inside and after it. */
-const segmentsOf = (jpeg: Buffer, marker: number, label: string): Buffer[] =>
-  [...placesOf(jpeg, label)]
+function segmentsOf(jpeg: Buffer, marker: number, label: string): Buffer[] {
+  const segments = [...placesOf(jpeg, label)]
     .filter((at) => at >= 4 && jpeg.readUInt16BE(at - 4) === marker)
     .map((at) => jpeg.subarray(at + label.length, at - 2 + jpeg.readUInt16BE(at - 2)));
+  if (segments.reduce((sum, { length }) => sum + length, 0) > 2 * jpeg.length)
+    throw new Irremovable('its metadata is damaged');
+  return segments;
+}
 
 export function blankJpeg(jpeg: Buffer): void {
   const [APP1, APP13] = [0xffe1, 0xffed];

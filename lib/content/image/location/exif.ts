@@ -9,6 +9,7 @@ const INNER = [0x8769, 0x14a];
 const COORDINATES = [2, 4, 20, 22];
 /** The bytes of one value, by type. */
 const SIZES = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+const GPS_TAGS = 32;
 const MOST_DIRECTORIES = 10_000;
 
 interface Tag {
@@ -71,6 +72,10 @@ function readerOf(tiff: Buffer): {
 
 /** Cameras without a fix write the directory too, with nothing or zeros in it. */
 function blankGps({ tags, bytes }: Directory): boolean {
+  // A wrong pointer leads into the pixels, which must not be taken for tags.
+  const known = tags.filter(({ id, size }) => id < GPS_TAGS && size > 0);
+  if (tags.length > 2 * GPS_TAGS || new Set(known.map(({ id }) => id)).size <= tags.length / 2)
+    return false;
   if (!tags.some(({ id, value }) => COORDINATES.includes(id) && value.some(Boolean))) return false;
   // Longer ones would be a damaged tag that points at the pixels.
   for (const { value } of tags) if (value.length <= 1024) value.fill(0);
@@ -113,7 +118,7 @@ export function blankExif(block: Buffer, withPhotoshop = true): boolean {
     for (const tag of tags) {
       if (INNER.includes(tag.id)) for (const inner of reader.numbersOf(tag)) places.add(inner);
       else if (tag.id === GPS)
-        results.push(blankGps(reader.directoryAt(reader.numbersOf(tag)[0] ?? tiff.length)));
+        results.push(blankGps(reader.directoryAt(reader.numbersOf(tag)[0] || tiff.length)));
       else if (tag.id === XMP) results.push(blankXmp(tag.value));
       else if (tag.id === PHOTOSHOP && withPhotoshop) results.push(blankPhotoshop(tag.value));
     }

@@ -9,16 +9,30 @@ const BY_TYPE: Record<string, (bytes: Buffer) => unknown> = {
   'image/webp': blankWebp,
   'image/heic': blankHeif,
   'image/avif': blankHeif,
-  'image/tiff': blankExif,
+  // Its preview may be a JPEG.
+  'image/tiff': (tiff) => [blankExif(tiff), blankJpeg(tiff)],
 };
 
-/** A "motion photo" has a film after the picture, with a position of its own such as `+36.5271-006.2886/`. */
+/** As in `+36.5271-006.2886+012.3/`. */
+const ISO_6709 = /[+-]\d{1,6}\.\d{1,12}[+-]\d{1,7}\.\d{1,12}([+-][\d.]{1,12})?/g;
+
+/** A "motion photo" has a film after the picture. Its index has a position of its own, as text or in a `loci` box. */
 function blankFilm(bytes: Buffer): void {
-  for (const at of placesOf(bytes, '\xa9xyz')) {
-    const position = /^[+-]\d[\d.]*[+-]\d[\d.+-]*\/?/.exec(
-      bytes.toString('latin1', at + 8, at + 80),
-    );
-    if (position) bytes.fill(0, at, at + 8 + position[0].length).write('free', at);
+  let end = 4;
+  for (const at of placesOf(bytes, 'moov')) {
+    if (at < end || !bytes.subarray(at, at + 256).includes('mvhd')) continue;
+    const index = bytes.subarray(at, at - 4 + bytes.readUInt32BE(at - 4));
+    end = at + index.length;
+    for (const { 0: text, index: start } of index.toString('latin1').matchAll(ISO_6709))
+      index.fill(0, start, start + text.length);
+    for (const start of placesOf(index, 'loci')) {
+      const length = index.readUInt32BE(start - 4) - 4;
+      if (length > 4 && length < 1024)
+        index
+          .subarray(start, start + length)
+          .fill(0)
+          .write('free');
+    }
   }
 }
 
