@@ -33,6 +33,10 @@ const tableKeys = {
   regex: 'catalog/keys|^@aws-sdk/(client|util)-dynamodb',
   message: "Only lib/platform/catalog knows the table's keys.",
 };
+const catalog = {
+  regex: '/platform/catalog/',
+  message: "A route reaches files through lib/features, which holds it to the token's rules.",
+};
 const buckets = {
   regex: '^@aws-sdk/(client-s3|s3-|lib-storage)',
   message: 'Only lib/platform/storage talks to S3.',
@@ -78,7 +82,7 @@ export default defineConfig(
   { files: ['lib/content/identify/*.ts'], rules: { 'no-control-regex': 'off' } },
   { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
   forbid(['functions/**'], folders(...OUTSIDE_LIB), sdk, tableKeys),
-  forbid(['lib/api/**'], above('api'), sdk, tableKeys),
+  forbid(['lib/api/**'], above('api'), sdk, tableKeys, catalog),
   forbid(['lib/features/**'], above('features'), sdk, tableKeys),
   forbid(['lib/content/**'], above('content'), sdk, storesAndPolicies),
   forbid(['lib/platform/**'], above('platform'), tableKeys, buckets),

@@ -46,6 +46,7 @@ functions:
     environment:
       STOWAGE_SECRETS: &api-secrets jwt-secret,jwt-secret-previous,link-secret,cdn,cdn-keys
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
+      STOWAGE_ARRIVALS_QUEUE: { Ref: ArrivalsQueue }
     events:
       - httpApi: POST /v1/uploads
       - httpApi: GET /v1/uploads
@@ -56,6 +57,11 @@ functions:
       - httpApi: POST /v1/uploads/{id}/complete
       - httpApi: POST /v1/files
       - httpApi: GET /v1/policies
+      - httpApi: POST /v1/files/{id}/copy
+      - httpApi: GET /v1/files/{id}/revisions
+      - httpApi: POST /v1/files/{id}/revisions/{revision}/restore
+      - httpApi: GET /v1/files/{id}/review
+      - httpApi: POST /v1/files/{id}/review
 
   files:
     handler: functions/files.handler
@@ -78,6 +84,13 @@ functions:
       - httpApi: GET /v1/facets
       - httpApi: POST /v1/exports
       - httpApi: GET /v1/exports/{id}
+      - httpApi: DELETE /v1/exports/{id}
+      - httpApi: POST /v1/jobs
+      - httpApi: GET /v1/jobs/{id}
+      - httpApi: POST /v1/folders/move
+      - httpApi: GET /v1/spaces
+      - httpApi: PATCH /v1/spaces/{name+}
+      - httpApi: DELETE /v1/spaces/{name+}
       - httpApi: GET /v1/health
       - httpApi: GET /v1/openapi.json
       # Preflights, and 404 in the API's own format.
@@ -203,6 +216,9 @@ resources:
       # It queues an invalidation again while CloudFront's quota is full. Lambda would take the
       # sixteenth time for a runaway loop.
       NotifyLambdaFunction:
+        Properties: { RecursiveLoop: Allow }
+      # A long job queues its own next turn.
+      ExportLambdaFunction:
         Properties: { RecursiveLoop: Allow }
       HttpApiStage:
         Properties:

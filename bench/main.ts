@@ -4,6 +4,7 @@ import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
 import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
+import { jobs } from './sections/jobs.js';
 import { kinds } from './sections/kinds.js';
 import { largePhotos } from './sections/large-photos.js';
 import { limits } from './sections/limits.js';
@@ -22,6 +23,7 @@ const SECTIONS = {
   load,
   catalog,
   exports,
+  jobs,
   withdrawal,
   limits,
 };

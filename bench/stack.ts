@@ -135,6 +135,8 @@ export async function startBench(
           env: {
             ...environmentOf(readService(), name, layout),
             STOWAGE_INCOMING_BUCKET: QUIET_BUCKET,
+            // A job queues its own next turn, which the stack's function would take out of the measurement.
+            ...(name === 'export' && { STOWAGE_EXPORTS_QUEUE: `${layout.urls.services}/NoQueue` }),
           },
           stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
           serialization: 'advanced',

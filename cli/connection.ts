@@ -10,11 +10,13 @@ import {
 } from '../client/index.js';
 import { mintToken } from '../client/server.js';
 import { dataFolder, localSecrets } from '../infra/local/layout.js';
+import { SCOPES } from '../lib/contract/token.js';
 import { EXIT, Failure } from './terminal.js';
 
 export interface Connection {
   url?: string;
   token?: string;
+  space?: string;
   json?: boolean;
 }
 
@@ -30,7 +32,8 @@ export const withConnection = (command: Command): Command =>
       new Option('--token <token>', 'a token (default: one for the local stack)').env(
         'STOWAGE_TOKEN',
       ),
-    );
+    )
+    .option('--space <space>', 'the space of that token for the local stack');
 
 export const withQuery = (command: Command): Command =>
   command
@@ -65,12 +68,24 @@ export function knownSecret(): string | undefined {
 
 export const localUrl = (): string => `http://127.0.0.1:${process.env.STOWAGE_PORT || 4000}`;
 
-export function connect({ url = localUrl(), token }: Connection, space = DEV_SUBJECT): Stowage {
+export function connect(
+  { url = localUrl(), token, space }: Connection,
+  sub = DEV_SUBJECT,
+): Stowage {
   if (!URL.canParse(url) || !url.startsWith('http'))
     throw new Failure(`"${url}" is not an http or https URL.`, EXIT.usage);
+  if (token && space !== undefined)
+    throw new Failure(
+      'A token names its own space. Mint another with `stowage token --space`.',
+      EXIT.usage,
+    );
   if (token) return createClient({ url, token });
   const secret = knownSecret();
-  if (secret) return createClient({ url, token: () => mintToken({ secret, sub: space }) });
+  if (secret)
+    return createClient({
+      url,
+      token: () => mintToken({ secret, sub, space, scope: [...SCOPES] }),
+    });
   throw new Failure(
     'There is no token. Pass --token, set STOWAGE_TOKEN, or run this where `stowage dev` keeps its data.',
     EXIT.denied,
@@ -100,3 +115,11 @@ export async function findFile(
   }
   throw new Failure(`There is no file at "${reference}".`, EXIT.notFound);
 }
+
+/** A folder as it is stored: `/a//b/` is `a/b`. */
+export const folderOf = (given = ''): string =>
+  given
+    .normalize('NFC')
+    .split(/[/\\]/)
+    .filter((step) => step && step !== '.')
+    .join('/');

@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
-import { createWriteStream, existsSync, statSync } from 'node:fs';
+import { createWriteStream, existsSync, mkdirSync, statSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Argument, type Command } from 'commander';
-import type { ExportFormat } from '../client/index.js';
+import { filter, type ExportFormat, type Stowage } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import {
   connect,
   findFile,
+  folderOf,
   queryOf,
   withConnection,
   withQuery,
@@ -20,6 +21,7 @@ import { commaList, EXIT, Failure, progressBar, report, warn, wholeNumber } from
 interface SaveFlags extends Connection {
   output?: string;
   force?: boolean;
+  recursive?: boolean;
 }
 
 const withOutput = (command: Command): Command =>
@@ -27,10 +29,13 @@ const withOutput = (command: Command): Command =>
     .option('-o, --output <path>', 'a file, a folder, or - for standard output')
     .option('--force', 'replace a file that is there');
 
+/** Windows would read `a:b` as a stream of the file `a`, and `.. ` as the folder above. */
+const safeName = (name: string): string =>
+  process.platform === 'win32' ? name.replace(/[<>:"|?*]|[. ]$/g, '_') : name;
+
 function destination({ output = '.', force }: SaveFlags, name: string): string {
-  // Windows would read `a:b` as a stream of the file `a`.
-  const safe = process.platform === 'win32' ? name.replace(/[<>:"|?*]/g, '_') : name;
-  const path = existsSync(output) && statSync(output).isDirectory() ? join(output, safe) : output;
+  const path =
+    existsSync(output) && statSync(output).isDirectory() ? join(output, safeName(name)) : output;
   if (path !== '-' && !force && existsSync(path))
     throw new Failure(`"${path}" exists. Pass --force to replace it.`);
   return path;
@@ -69,12 +74,32 @@ async function save(
   }
 }
 
+/** Of several files at one path, the newest is taken. */
+async function saveFolder(stowage: Stowage, given: string, flags: SaveFlags): Promise<void> {
+  const folder = folderOf(given);
+  if (flags.output === '-') throw new Failure('A folder cannot go to standard output.', EXIT.usage);
+  const saved = new Set<string>();
+  for await (const file of stowage.list({ filter: filter`folder under ${folder}` })) {
+    const steps = file.folder.slice(folder.lastIndexOf('/') + 1).split('/');
+    const output = join(flags.output ?? '.', ...steps.map(safeName));
+    if (saved.has(join(output, safeName(file.name)))) continue;
+    mkdirSync(output, { recursive: true });
+    const path = destination({ ...flags, output }, file.name);
+    await save(await stowage.download(file.id), path, file);
+    saved.add(path);
+  }
+  if (saved.size === 0) throw new Failure(`There is no file in "${given}".`, EXIT.notFound);
+  report(flags.json, { paths: [...saved] }, [...saved].join('\n'));
+}
+
 export function downloadCommands(program: Command): void {
   withOutput(withConnection(program.command('get')))
     .description('download a file')
     .argument('<file>', 'an id, or folder/name')
+    .option('-r, --recursive', 'it is a folder, with all below it')
     .action(async (reference: string, flags: SaveFlags) => {
       const stowage = connect(flags);
+      if (flags.recursive) return saveFolder(stowage, reference, flags);
       const file = await findFile(stowage, reference);
       const path = destination(flags, file.name);
       await save(await stowage.download(file.id), path, file);

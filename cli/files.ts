@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
-import { filter, type StowageFile, type View } from '../client/index.js';
+import { filter, type Job, type StowageFile, type View } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import {
   connect,
   findFile,
+  folderOf,
   pathOf,
   queryOf,
   withConnection,
@@ -11,7 +12,8 @@ import {
   type Connection,
   type QueryFlags,
 } from './connection.js';
-import { exitCodeOf, report, say, warn, wholeNumber } from './terminal.js';
+import { followJob, succeededIn } from './jobs.js';
+import { EXIT, exitCodeOf, Failure, report, say, warn, wholeNumber } from './terminal.js';
 
 const row = (file: StowageFile): string =>
   [
@@ -70,6 +72,30 @@ async function forEach(
   report(flags.json, results, '');
 }
 
+async function removeFolders(
+  folders: string[],
+  flags: Connection & { purge?: boolean },
+): Promise<void> {
+  const stowage = connect(flags);
+  const jobs: Job[] = [];
+  if (folders.some((folder) => folderOf(folder) === ''))
+    throw new Failure('That would remove every file of the space. Name a folder.', EXIT.usage);
+  for (const folder of folders.map(folderOf)) {
+    for (const view of flags.purge ? (['ready', 'trash'] as const) : (['ready'] as const)) {
+      const request = {
+        action: flags.purge ? 'purge' : 'trash',
+        view,
+        filter: filter`folder under ${folder}`,
+      } as const;
+      jobs.push(await followJob((options) => stowage.job(request, options)));
+    }
+  }
+  const files = jobs.reduce((sum, job) => sum + succeededIn(job), 0);
+  if (jobs.every(({ progress }) => progress.done === 0))
+    throw new Failure('There is no file in there.', EXIT.notFound);
+  report(flags.json, { files, jobs }, `${flags.purge ? 'Purged' : 'Trashed'} ${files} files`);
+}
+
 export function fileCommands(program: Command): void {
   withQuery(withConnection(program.command('ls')))
     .description('list files, newest first')
@@ -81,10 +107,13 @@ export function fileCommands(program: Command): void {
     .description('move files to the trash')
     .argument('<files...>', 'ids, or folder/name')
     .option('--purge', 'remove them for good')
-    .action((references: string[], flags: Connection & { purge?: boolean }) =>
-      flags.purge
-        ? forEach(references, flags, 'purge', ['ready', 'trash'])
-        : forEach(references, flags, 'trash', ['ready']),
+    .option('-r, --recursive', 'they are folders, with all below them')
+    .action((references: string[], flags: Connection & { purge?: boolean; recursive?: boolean }) =>
+      flags.recursive
+        ? removeFolders(references, flags)
+        : flags.purge
+          ? forEach(references, flags, 'purge', ['ready', 'trash'])
+          : forEach(references, flags, 'trash', ['ready']),
     );
 
   withConnection(program.command('restore'))

@@ -9,7 +9,7 @@ import {
 } from 'node:fs';
 import { lstat, readdir, stat } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { basename, join, resolve } from 'node:path';
+import { basename, join, resolve, sep } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import type { ResumeStore, Sliceable } from '../client/index.js';
 import { dataFolder } from '../infra/local/layout.js';
@@ -26,9 +26,11 @@ export async function* walk(
   path: string,
   folder: string,
   onPassed: (path: string, why: string) => void,
+  isExcluded: (path: string) => boolean = () => false,
   top = true,
 ): AsyncGenerator<LocalFile> {
   const name = basename(path).normalize('NFC');
+  if (isExcluded(path)) return;
   try {
     const facts = await stat(path);
     if (facts.isFile()) return void (yield { path, folder, name, size: facts.size });
@@ -39,10 +41,35 @@ export async function* walk(
       return onPassed(path, 'it is a link to a folder');
     const inner = name === '.' || name === '..' ? folder : [folder, name].filter(Boolean).join('/');
     for (const child of (await readdir(path)).sort())
-      yield* walk(join(path, child), inner, onPassed, false);
+      yield* walk(join(path, child), inner, onPassed, isExcluded, false);
   } catch (error) {
     onPassed(path, (error as Error).message);
   }
+}
+
+/** As in a `.gitignore`, a pattern fits a path's last steps. `*` and `?` stay within a step, and `**` does not. */
+export function excluding(patterns: string[] = []): (path: string) => boolean {
+  const WILDCARDS: Record<string, string> = {
+    '**/': '(.*/)?',
+    '**': '.*',
+    '*': '[^/]*',
+    '?': '[^/]',
+  };
+  const expressions = patterns.map((pattern) => {
+    const source = pattern
+      .normalize('NFC')
+      .replace(/^\.?\/|\/$/g, '')
+      .replace(/\*\*\/?|[*?]|[.+^${}()|[\]\\]/g, (sign) => WILDCARDS[sign] ?? `\\${sign}`);
+    return new RegExp(`(^|/)${source}$`, 'u');
+  });
+  return (path) =>
+    expressions.some((expression) => expression.test(path.normalize('NFC').replaceAll(sep, '/')));
+}
+
+/** The name of the file, or of the folder that it is in, if that usually holds secrets. */
+export function secretIn({ path, name }: LocalFile): string | undefined {
+  if (path.split(sep).includes('.git')) return '.git';
+  return /^\.env($|\.(?!example|sample))/.test(name) ? name : undefined;
 }
 
 export async function sha256Of(path: string): Promise<string> {

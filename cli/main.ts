@@ -7,8 +7,11 @@ import { deployCommands } from './deploy.js';
 import { devCommand } from './dev.js';
 import { downloadCommands } from './download.js';
 import { fileCommands } from './files.js';
+import { importCommand } from './import.js';
+import { pathCommands } from './paths.js';
 import { restoreTableCommand } from './restore-table.js';
 import { smokeCommand } from './smoke/command.js';
+import { spaceCommands } from './spaces.js';
 import { EXIT, exitCodeOf, warn } from './terminal.js';
 import { tokenCommand } from './token.js';
 import { uploadCommand } from './upload.js';
@@ -33,7 +36,10 @@ for (const add of [
   tokenCommand,
   uploadCommand,
   fileCommands,
+  pathCommands,
   downloadCommands,
+  importCommand,
+  spaceCommands,
   deployCommands,
   smokeCommand,
   checkCommand,

@@ -1,30 +1,16 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { mintToken, type TokenOptions } from '../client/server.js';
 import { localSecrets } from '../infra/local/layout.js';
-import { parseBytes } from '../lib/contract/bytes.js';
+import { SCOPES } from '../lib/contract/token.js';
 import { DEV_SUBJECT, withJson } from './connection.js';
 import { withStage, type StageFlags } from './deploy.js';
 import { commaList, EXIT, Failure, report } from './terminal.js';
-
-const SECONDS: Record<string, number> = { '': 1, s: 1, m: 60, h: 3600, d: 86_400 };
-
-function duration(text: string): number {
-  const [, amount, unit = ''] = /^(\d+)([smhd]?)$/.exec(text) ?? [];
-  if (!amount)
-    throw new InvalidArgumentError('Expected seconds, or a time such as 15m, 12h or 30d.');
-  return Number(amount) * (SECONDS[unit] ?? 1);
-}
-
-function size(text: string): number {
-  const bytes = parseBytes(text);
-  if (bytes === undefined) throw new InvalidArgumentError('Expected a size such as 25MB.');
-  return bytes;
-}
+import { duration, jsonObject, size } from './values.js';
 
 function scopes(text: string): string[] {
   const names = text.split(/[\s,]+/);
-  if (names.every((name) => ['read', 'write', 'delete'].includes(name))) return names;
-  throw new InvalidArgumentError('Expected some of read, write and delete.');
+  if (names.every((name) => SCOPES.some((known) => known === name))) return names;
+  throw new InvalidArgumentError(`Expected some of ${SCOPES.join(', ')}.`);
 }
 
 export async function secretOf({ stage, region }: StageFlags): Promise<string> {
@@ -41,7 +27,9 @@ export function tokenCommand(program: Command): void {
     .description('mint a token for the local stack, or for a deployed stage')
     .option('--sub <subject>', 'whom it is for', DEV_SUBJECT)
     .option('--space <space>', 'the space it opens (default: the subject)')
-    .option('--scope <scopes>', 'some of read,write,delete (default: all)', scopes)
+    .option('--scope <scopes>', `some of ${SCOPES.join()} (default: all but admin)`, scopes)
+    .option('--role <role>', "one of the settings' roles")
+    .option('--allow <json>', `such as {"write": "owner = $sub"}`, jsonObject)
     .option('--expires-in <time>', 'such as 15m, 12h or 30d', duration, 3600)
     .option('--policies <names>', 'the only policies it may upload with', commaList)
     .option('--max-size <size>', 'the largest file it may upload', size)

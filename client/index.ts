@@ -48,7 +48,9 @@ export type { Export, ExportFormat } from '../lib/contract/export.js';
 export type {
   BatchRequest,
   BatchResult,
+  CopyRequest,
   FilePatch,
+  Focus,
   HistoryPage,
   Json,
   Meta,
@@ -59,3 +61,6 @@ export type {
 export type { Link, LinkRequest, RenditionRequest } from '../lib/contract/link.js';
 export type { Facets, FilePage } from '../lib/contract/listing.js';
 export type { Policy } from '../lib/contract/policy.js';
+export type { Job } from '../lib/contract/job.js';
+export type { Space } from '../lib/contract/space.js';
+export type { JobOptions } from './jobs.js';

@@ -1,130 +1,63 @@
-import type { DeclaredFile } from '../lib/contract/upload.js';
-import {
-  callback,
-  fields,
-  hasMethods,
-  invalidArgument,
-  isBytes,
-  isObject,
-  must,
-  number,
-  optional,
-  signal,
-  text,
-  toJson,
-  wrongValue,
-} from './arguments.js';
-import { readerOf, type ByteReader } from './stream.js';
-import type { Sliceable } from './transfer.js';
-import type { UploadInput, UploadOptions } from './upload-types.js';
+import type { FolderMove, Job, JobRequest } from '../lib/contract/job.js';
+import type { Space, SpacePage, SpacePatch } from '../lib/contract/space.js';
+import type { Filter } from './filter.js';
+import type { Abortable, Call, Transport } from './transport.js';
 
-/** Above this a file goes in parts, so that an interruption loses little. */
-export const MULTIPART_ABOVE = 16 * 2 ** 20;
+export type JobOptions = Omit<JobRequest, 'filter'> & { filter?: string | Filter };
 
-/** One file of an `upload` call. */
-export interface Job {
-  index: number;
-  content: { data: Sliceable } | { reader: ByteReader };
-  declared: DeclaredFile;
-  signal: AbortSignal;
-  resumeKey?: string;
-  /** For a stream, what has been read of it. */
-  size: number;
-  loaded: number;
+/** `onProgress` gets each state, the first one too. A job goes on if the waiting is aborted. */
+type Watching = Abortable & { onProgress?: (state: Job) => void };
+
+export interface JobRoutes {
+  /**
+   * Applies an action to every match, and waits until that is over.
+   * @example await stowage.job({ action: 'trash', filter: filter`folder under ${'old'}` });
+   */
+  job(request: JobOptions, options?: Watching): Promise<Job>;
+  startJob(request: JobOptions, options?: Abortable): Promise<Job>;
+  getJob(id: string, options?: Abortable & { wait?: number }): Promise<Job>;
+  moveFolder(move: FolderMove, options?: Watching): Promise<Job>;
+  /** These three need the scope `admin`. */
+  spaces(options?: Abortable): AsyncGenerator<Space>;
+  updateSpace(name: string, patch: SpacePatch, options?: Abortable): Promise<Space>;
+  eraseSpace(name: string, options?: Watching): Promise<Job>;
 }
 
-export const checkUploadOptions = optional(
-  fields({
-    signal,
-    onProgress: optional(callback),
-    concurrency: optional(number),
-    folder: optional(text),
-    resume: optional(
-      must('a store such as localStorage', (store) =>
-        hasMethods(store, 'getItem', 'setItem', 'removeItem'),
-      ),
-    ),
-  }),
-);
+const space = (name: string): string => `/spaces/${encodeURIComponent(name)}`;
 
-const checkInput = fields({ name: text, signal });
+export function createJobRoutes({ json }: Transport): JobRoutes {
+  const getJob: JobRoutes['getJob'] = (id, { signal, wait } = {}) =>
+    json('GET', `/jobs/${encodeURIComponent(id)}`, { signal, query: { wait } });
 
-const isSliceable = (data: unknown): data is Sliceable =>
-  isObject(data) && hasMethods(data, 'slice') && Number.isSafeInteger(data.size);
-
-const isResponse = (data: unknown): data is Response =>
-  isObject(data) && 'bodyUsed' in data && 'ok' in data;
-
-function bodyOf(response: Response, name: string): unknown {
-  if (!response.ok) throw invalidArgument(name, `is a response with the status ${response.status}`);
-  if (response.bodyUsed) throw invalidArgument(name, 'is a response that has been read');
-  return response.body ?? '';
-}
-
-function contentOf(given: unknown, name: string, stop: AbortSignal): Job['content'] {
-  const data = isResponse(given) ? bodyOf(given, name) : given;
-  if (isSliceable(data)) return { data };
-  if (typeof data === 'string' || isBytes(data)) return { data: new Blob([data]) };
-  const reader = readerOf(data, name, stop);
-  if (reader) return { reader };
-  throw wrongValue(name, 'a Blob, bytes, text, a stream or a Response', data);
-}
-
-/** A `File` is its own input. One from a folder picker keeps its folder. */
-function inputOf(given: unknown, name: string, options: UploadOptions): UploadInput {
-  if (!isSliceable(given) || 'data' in given) {
-    checkInput(given, name);
-    return given as UploadInput;
+  async function watch(
+    method: string,
+    path: string,
+    call: Call,
+    { signal, onProgress }: Watching = {},
+  ): Promise<Job> {
+    for (
+      let state = await json<Job>(method, path, { ...call, signal });
+      ;
+      state = await getJob(state.id, { signal, wait: onProgress ? 1 : 20 })
+    ) {
+      onProgress?.(state);
+      if (state.status === 'ready' || state.status === 'failed') return state;
+    }
   }
-  const file = given as File;
-  text(file.name, `${name}.name`);
-  const picked = (file.webkitRelativePath ?? '').replace(/[^/]*$/, '');
-  return { name: file.name, data: file, folder: [options.folder, picked].join('/') };
-}
 
-function toJob(given: unknown, index: number, options: UploadOptions): Job {
-  const param = `files[${index}]`;
-  const input = inputOf(given, param, options);
-  const {
-    name,
-    sha256,
-    folder = options.folder,
-    tags = options.tags,
-    meta = options.meta,
-    visibility = options.visibility,
-    focus = options.focus,
-  } = input;
-  const stop = AbortSignal.any([options.signal, input.signal].filter((one) => one !== undefined));
-  const content = contentOf(input.data, `${param}.data`, stop);
-  const file: Partial<File> | undefined =
-    'data' in content ? (content.data as Partial<File>) : undefined;
-  const ownType = isResponse(input.data)
-    ? (input.data.headers.get('content-type') ?? undefined)
-    : file?.type;
-  const { type = ownType, lastModified = file?.lastModified } = input;
-
-  const declared = { name, size: file?.size, type, sha256, folder, tags, meta, visibility, focus };
-  const size = file?.size ?? 0;
-  const description = toJson([options.policy, declared, lastModified], param);
-  const resumable = size > MULTIPART_ABOVE && (lastModified ?? sha256) !== undefined;
   return {
-    index,
-    content,
-    declared,
-    signal: stop,
-    resumeKey: resumable ? `stowage:${description}` : undefined,
-    size,
-    loaded: 0,
+    getJob,
+    job: (body, options) => watch('POST', '/jobs', { body, once: true }, options),
+    startJob: (body, options) => json('POST', '/jobs', { ...options, body, once: true }),
+    moveFolder: (body, options) => watch('POST', '/folders/move', { body, once: true }, options),
+    async *spaces(options) {
+      for (let cursor: string | null | undefined; cursor !== null;) {
+        const page: SpacePage = await json('GET', '/spaces', { ...options, query: { cursor } });
+        yield* page.items;
+        cursor = page.next;
+      }
+    },
+    updateSpace: (name, body, options) => json('PATCH', space(name), { ...options, body }),
+    eraseSpace: (name, options) => watch('DELETE', space(name), {}, options),
   };
-}
-
-/** Checks every file, so that a wrong one is refused before any is sent. */
-export function toJobs(files: unknown, options: UploadOptions): Job[] {
-  // It is what a file input has while nothing is chosen.
-  if (files === null) return [];
-  const all =
-    hasMethods(files, Symbol.iterator) && !isBytes(files)
-      ? [...(files as Iterable<unknown>)]
-      : [files];
-  return all.map((file, index) => toJob(file, index, options));
 }

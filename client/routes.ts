@@ -2,7 +2,10 @@ import type { Export, ExportRequest } from '../lib/contract/export.js';
 import type {
   BatchRequest,
   BatchResult,
+  CopyRequest,
   FilePatch,
+  Review,
+  Revisions,
   HistoryPage,
   StowageFile,
   View,
@@ -21,11 +24,10 @@ import type {
 } from '../lib/contract/upload.js';
 import { toJson } from './arguments.js';
 import type { Filter } from './filter.js';
-import type { Call, Transport } from './transport.js';
+import { createJobRoutes, type JobRoutes } from './jobs.js';
+import type { Abortable, Call, Transport } from './transport.js';
 
-export interface Abortable {
-  signal?: AbortSignal;
-}
+export type { Abortable };
 
 export interface FileQuery extends Abortable {
   filter?: string | Filter;
@@ -44,6 +46,7 @@ export interface PageQuery extends FileQuery {
 
 export interface DownloadOptions extends RenditionRequest, Abortable {
   variant?: string;
+  revision?: number;
   disposition?: Disposition;
 }
 
@@ -54,7 +57,7 @@ type Sized = Abortable & { size?: number };
 type Conditional = Abortable & { ifVersion?: number };
 
 /** One method for each route. */
-export interface Routes {
+export interface Routes extends JobRoutes {
   /** @example for await (const file of stowage.list({ q: 'invoice', sort: 'name' })) console.log(file.name); */
   list(query?: FileQuery): AsyncGenerator<StowageFile>;
   /** @example const { items, next, total } = await stowage.page({ limit: 50, count: true }); */
@@ -67,6 +70,14 @@ export interface Routes {
   purge(id: string, options?: Conditional): Promise<void>;
   /** Takes any number of ids, and sends them a hundred at a time. */
   batch(request: BatchRequest, options?: Abortable): Promise<BatchResult>;
+  /** @example const twin = await stowage.copy(file.id, { folder: 'archive' }); */
+  copy(id: string, labels?: CopyRequest, options?: Abortable): Promise<StowageFile>;
+  /** The current content first. `download` takes a `revision`. */
+  revisions(id: string, options?: Abortable): Promise<Revisions['items']>;
+  restoreRevision(id: string, revision: number, options?: Abortable): Promise<StowageFile>;
+  /** These two need the scope `admin`. */
+  reviewLink(id: string, options?: Abortable): Promise<Link>;
+  review(id: string, verdict: Review, options?: Abortable): Promise<StowageFile>;
   history(id: string, options?: Abortable): AsyncGenerator<HistoryPage['items'][number]>;
   folders(parent?: string, options?: Abortable): AsyncGenerator<FolderPage['items'][number]>;
   facets(options?: Abortable): Promise<Facets>;
@@ -86,6 +97,7 @@ export interface Routes {
   ): Promise<Export>;
   startExport(request: ExportOptions, options?: Abortable): Promise<Export>;
   getExport(id: string, options?: Waiting): Promise<Export>;
+  deleteExport(id: string, options?: Abortable): Promise<void>;
   health(options?: Abortable): Promise<{ status: 'ok' }>;
   openApi(options?: Abortable): Promise<Record<string, unknown>>;
   /** The steps that `upload` takes, for sending bytes some other way. */
@@ -131,7 +143,9 @@ const repeatable = (
   },
 });
 
-export function createRoutes({ json, send }: Transport): Routes {
+export function createRoutes(transport: Transport): Routes {
+  const { json, send } = transport;
+
   /** API Gateway takes about 10 KB of URL, so a long query of files goes in a body. */
   function read<Page>(path: string, given?: Abortable): Promise<Page> {
     const { signal, query } = asQuery(given);
@@ -157,6 +171,7 @@ export function createRoutes({ json, send }: Transport): Routes {
   }
 
   const routes: Routes = {
+    ...createJobRoutes(transport),
     list: (query) => every('/files', { limit: 200, ...query }),
     page: (query) => read('/files', query),
     get: (id, options) => json('GET', file(id), asQuery(options)),
@@ -175,6 +190,14 @@ export function createRoutes({ json, send }: Transport): Routes {
       }
       return { results };
     },
+    copy: (id, labels = {}, options) =>
+      json('POST', `${file(id)}/copy`, repeatable(labels, options)),
+    revisions: async (id, options) =>
+      (await json<Revisions>('GET', `${file(id)}/revisions`, options)).items,
+    restoreRevision: (id, revision, options) =>
+      json('POST', `${file(id)}/revisions/${revision}/restore`, repeatable({}, options)),
+    reviewLink: (id, options) => json('GET', `${file(id)}/review`, options),
+    review: (id, body, options) => json('POST', `${file(id)}/review`, { ...options, body }),
     history: (id, options = {}) => every(`${file(id)}/history`, options),
     folders: (parent, options) => every('/folders', { ...options, ...{ parent } }),
     facets: (options) => json('GET', '/facets', options),
@@ -198,6 +221,7 @@ export function createRoutes({ json, send }: Transport): Routes {
     },
     startExport: (body, options) => json('POST', '/exports', { ...options, body, once: true }),
     getExport: (id, options) => json('GET', `/exports/${encodeURIComponent(id)}`, asQuery(options)),
+    deleteExport: (id, options) => json('DELETE', `/exports/${encodeURIComponent(id)}`, options),
     health: (options) => json('GET', '/health', options),
     openApi: (options) => json('GET', '/openapi.json', options),
     uploads: {

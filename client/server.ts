@@ -1,7 +1,9 @@
 import { SignJWT } from 'jose';
 import { Webhook } from 'standardwebhooks';
 import type { StowageEvent } from '../lib/contract/event.js';
+import type { Right, Scope } from '../lib/contract/token.js';
 import { fields, hasMethods, isBytes, must, optional, text } from './arguments.js';
+import type { Filter } from './filter.js';
 
 export { StowageError } from './error.js';
 export type { StowageEvent };
@@ -12,8 +14,12 @@ export interface TokenOptions {
   sub: string;
   /** The default is `sub`. */
   space?: string;
-  /** The default is all three. */
-  scope?: ('read' | 'write' | 'delete')[];
+  /** The default is all but `admin`. */
+  scope?: Scope[];
+  /** Filters that narrow which files it may read, write and delete. `$sub` is its subject. */
+  allow?: Partial<Record<Right, string | Filter>>;
+  /** One of the settings' `roles`. */
+  role?: string;
   /** In seconds. The default is an hour. */
   expiresIn?: number;
   /** These three narrow what the token may upload. */
@@ -34,6 +40,8 @@ const checkTokenOptions = fields({
   sub: text,
   space: optional(text),
   scope: texts,
+  allow: optional(fields()),
+  role: optional(text),
   expiresIn: finite,
   policies: texts,
   maxSize: finite,
@@ -44,8 +52,28 @@ const checkTokenOptions = fields({
 export async function mintToken(options: TokenOptions): Promise<string> {
   if (!options?.secret || !options.sub) throw new TypeError('A token needs a secret and a sub.');
   checkTokenOptions(options, 'options');
-  const { secret, sub, space, scope, expiresIn = 3600, policies, maxSize, accept } = options;
-  return new SignJWT({ sub, space, scope: scope?.join(' '), policies, maxSize, accept })
+  const {
+    secret,
+    sub,
+    space,
+    scope,
+    expiresIn = 3600,
+    policies,
+    maxSize,
+    accept,
+    allow,
+    role,
+  } = options;
+  return new SignJWT({
+    sub,
+    space,
+    scope: scope?.join(' '),
+    policies,
+    maxSize,
+    accept,
+    allow,
+    role,
+  })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
     .setExpirationTime(Math.floor(Date.now() / 1000 + expiresIn))
     .sign(new TextEncoder().encode(secret));

@@ -50,6 +50,19 @@ const OF_FILES: Record<Exclude<keyof Routes, 'uploads'>, Signature> = {
   export: { request, options },
   startExport: { request, options },
   getExport: { id, options },
+  deleteExport: { id, options },
+  copy: { id, labels: optional(request), options },
+  revisions: { id, options },
+  restoreRevision: { id, revision: must('a whole number', Number.isSafeInteger), options },
+  reviewLink: { id, options },
+  review: { id, verdict: request, options },
+  job: { request, options },
+  startJob: { request, options },
+  getJob: { id, options },
+  moveFolder: { move: request, options },
+  spaces: { options },
+  updateSpace: { name: id, patch: request, options },
+  eraseSpace: { name: id, options },
   health: { options },
   openApi: { options },
 };
@@ -65,7 +78,7 @@ const OF_UPLOADS: Record<keyof Routes['uploads'], Signature> = {
   abandon: { id, options },
 };
 
-const ITERATORS = ['list', 'history', 'folders'];
+const ITERATORS = ['list', 'history', 'folders', 'spaces'];
 
 function checking<Methods extends object>(
   methods: Methods,

@@ -10,6 +10,10 @@ export interface ClientOptions {
   fetch?: typeof fetch;
 }
 
+export interface Abortable {
+  signal?: AbortSignal;
+}
+
 export interface Call {
   query?: object;
   body?: unknown;

@@ -8,6 +8,10 @@ interface Labels {
   meta?: Meta;
   visibility?: Visibility;
   focus?: Focus;
+  /** Seconds after which the file is purged, unless its `expiresAt` is set to null first. */
+  expiresIn?: number;
+  /** The id of the file that is to have these bytes. */
+  replaces?: string;
 }
 
 export interface UploadInput extends Labels, Abortable {
@@ -47,6 +51,8 @@ export type ResumeStore = Pick<Storage, 'getItem' | 'setItem' | 'removeItem'>;
 
 export interface UploadOptions extends Labels, Abortable {
   policy?: string;
+  /** What to do where the folder has a file of that name. By default both are kept. */
+  onConflict?: 'keep' | 'replace' | 'refuse';
   onProgress?: (progress: Progress) => void;
   /** Files and parts in flight at once. The default is 6. */
   concurrency?: number;

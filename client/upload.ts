@@ -1,6 +1,6 @@
 import type { Uploads } from '../lib/contract/upload.js';
 import { StowageError } from './error.js';
-import { checkUploadOptions, MULTIPART_ABOVE, toJobs, type Job } from './jobs.js';
+import { checkUploadOptions, MULTIPART_ABOVE, toItems, type Item } from './items.js';
 import { PER_CALL, type Routes } from './routes.js';
 import type { ByteReader } from './stream.js';
 import { createLimiter, sendBytes, sendStream } from './transfer.js';
@@ -32,32 +32,32 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
   return async (files, given) => {
     const options = given ?? {};
     checkUploadOptions(options, 'options');
-    const { policy, signal, onProgress, resume = remembered } = options;
-    const jobs = toJobs(files, options);
+    const { policy, onConflict, signal, onProgress, resume = remembered } = options;
+    const items = toItems(files, options);
     const limit = createLimiter(Math.max(1, options.concurrency ?? 6));
     const results: Promise<UploadResult>[] = [];
-    let total = jobs.reduce((sum, job) => sum + job.size, 0);
+    let total = items.reduce((sum, item) => sum + item.size, 0);
     let loaded = 0;
 
-    function report(job: Job, bytes: number, result?: UploadResult): void {
-      loaded += bytes - job.loaded;
-      job.loaded = bytes;
+    function report(item: Item, bytes: number, result?: UploadResult): void {
+      loaded += bytes - item.loaded;
+      item.loaded = bytes;
       const file = {
-        index: job.index,
-        name: job.declared.name,
+        index: item.index,
+        name: item.declared.name,
         loaded: bytes,
-        total: job.size,
+        total: item.size,
         result,
       };
       onProgress?.({ loaded, total, file });
     }
 
-    function resize(job: Job, size: number): void {
-      total += size - job.size;
-      job.size = size;
+    function resize(item: Item, size: number): void {
+      total += size - item.size;
+      item.size = size;
     }
 
-    async function interrupted({ resumeKey }: Job): Promise<Started | undefined> {
+    async function interrupted({ resumeKey }: Item): Promise<Started | undefined> {
       const id = resumeKey && resume.getItem(resumeKey);
       const [state] = id ? (await uploads.states([id], { signal })).uploads : [];
       if (!state || !('file' in state) || state.file.status !== 'pending') return undefined;
@@ -69,22 +69,24 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
 
     /** The policy's early checks happen here, on the server, before a byte is sent. */
     async function start(
-      batch: Job[],
+      batch: Item[],
       mode: 'put' | 'multipart',
     ): Promise<(Started | undefined)[]> {
       const earlier = await Promise.all(batch.map(interrupted));
-      const files = batch.filter((_, at) => !earlier[at]).map((job) => job.declared);
+      const files = batch.filter((_, at) => !earlier[at]).map((item) => item.declared);
       const fresh: Started[] =
-        files.length > 0 ? (await uploads.start({ policy, mode, files }, { signal })).uploads : [];
+        files.length > 0
+          ? (await uploads.start({ policy, onConflict, mode, files }, { signal })).uploads
+          : [];
       return earlier.map((started) => started ?? fresh.shift());
     }
 
-    async function send(job: Job, started: Started | undefined): Promise<void> {
+    async function send(item: Item, started: Started | undefined): Promise<void> {
       if (!started || 'error' in started) return;
       const { id } = started.file;
-      if (job.resumeKey) resume.setItem(job.resumeKey, id);
-      const onBytes = (bytes: number): void => report(job, bytes);
-      const { content, signal } = job;
+      if (item.resumeKey) resume.setItem(item.resumeKey, id);
+      const onBytes = (bytes: number): void => report(item, bytes);
+      const { content, signal } = item;
       const transfer = {
         id,
         signal,
@@ -97,29 +99,29 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
       };
       await ('data' in content
         ? sendBytes(transfer, content.data)
-        : sendStream(transfer, content.reader, (size) => resize(job, size)));
+        : sendStream(transfer, content.reader, (size) => resize(item, size)));
     }
 
     async function settle(
-      job: Job,
+      item: Item,
       started: Started | undefined,
       sent: Promise<void>,
     ): Promise<UploadResult> {
-      const { name } = job.declared;
+      const { name } = item.declared;
       const id = started && 'file' in started ? started.file.id : undefined;
       try {
         await sent;
-        const outcome = id ? await verdictOf(id, job.signal) : started;
-        if (job.resumeKey) resume.removeItem(job.resumeKey);
+        const outcome = id ? await verdictOf(id, item.signal) : started;
+        if (item.resumeKey) resume.removeItem(item.resumeKey);
         if (!outcome) throw new Error('The API did not answer for this file.');
         if ('file' in outcome) return outcome.file;
         const isBusy = outcome.error.code === 'too_many_requests';
         return { status: isBusy ? 'failed' : 'rejected', name, error: outcome.error };
       } catch (error) {
         // What can be resumed stays. The rest would sit among the pending uploads for a day.
-        if (id && !job.resumeKey && (job.signal.aborted || 'reader' in job.content))
+        if (id && !item.resumeKey && (item.signal.aborted || 'reader' in item.content))
           await uploads.abandon(id).catch(() => undefined);
-        const code = job.signal.aborted
+        const code = item.signal.aborted
           ? 'aborted'
           : error instanceof StowageError
             ? error.code
@@ -134,24 +136,24 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
     }
 
     function conclude(
-      job: Job,
+      item: Item,
       started: Started | undefined,
       sent: Promise<void>,
     ): Promise<UploadResult> {
-      return (results[job.index] = settle(job, started, sent).then((result) => {
-        report(job, job.size, result);
+      return (results[item.index] = settle(item, started, sent).then((result) => {
+        report(item, item.size, result);
         return result;
       }));
     }
 
-    async function sendInBatches(alike: Job[], mode: 'put' | 'multipart'): Promise<void> {
+    async function sendInBatches(alike: Item[], mode: 'put' | 'multipart'): Promise<void> {
       let previous: Promise<unknown> = Promise.resolve();
       for (let at = 0; at < alike.length; at += PER_CALL) {
         const batch = alike.slice(at, at + PER_CALL);
         const started = await start(batch, mode);
-        const sending = batch.map((job, place) => {
-          const sent = send(job, started[place]);
-          void conclude(job, started[place], sent);
+        const sending = batch.map((item, place) => {
+          const sent = send(item, started[place]);
+          void conclude(item, started[place], sent);
           return sent;
         });
         // One batch ahead keeps the line busy, without asking for URLs that would expire unused.
@@ -161,29 +163,29 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
     }
 
     /** Its start is read first: a short stream has a size after all, and goes the way of any file. */
-    async function sendStreamed(job: Job, reader: ByteReader): Promise<void> {
+    async function sendStreamed(item: Item, reader: ByteReader): Promise<void> {
       const reading = reader.take(SHORT_STREAM);
       const first = await reading.catch(() => undefined);
       if (!first)
         return void conclude(
-          job,
+          item,
           undefined,
           reading.then(() => undefined),
         );
       const isShort = first.length < SHORT_STREAM;
       if (isShort) {
-        job.content = { data: new Blob([first]) };
-        resize(job, (job.declared.size = first.length));
+        item.content = { data: new Blob([first]) };
+        resize(item, (item.declared.size = first.length));
       } else reader.putBack(first);
-      const [started] = await start([job], isShort ? 'put' : 'multipart');
-      const sent = send(job, started);
-      void conclude(job, started, sent);
+      const [started] = await start([item], isShort ? 'put' : 'multipart');
+      const sent = send(item, started);
+      void conclude(item, started, sent);
       await sent.catch(() => undefined);
     }
 
-    const sized = jobs.filter(({ content }) => 'data' in content);
-    const streams = jobs.flatMap((job) =>
-      'reader' in job.content ? [{ job, reader: job.content.reader }] : [],
+    const sized = items.filter(({ content }) => 'data' in content);
+    const streams = items.flatMap((item) =>
+      'reader' in item.content ? [{ item, reader: item.content.reader }] : [],
     );
     try {
       await sendInBatches(
@@ -195,8 +197,8 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
         'multipart',
       );
       const inTurn = createLimiter(STREAMS_AT_ONCE);
-      const sending = streams.map(({ job, reader }) =>
-        inTurn(() => sendStreamed(job, reader).finally(reader.close)),
+      const sending = streams.map(({ item, reader }) =>
+        inTurn(() => sendStreamed(item, reader).finally(reader.close)),
       );
       await Promise.allSettled(sending);
       await Promise.all(sending);

@@ -9,7 +9,7 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-/** Gives a function that waits for one upload to settle. All who are waiting share one long poll. */
+/** Gives a function that waits for one upload to settle, or to go to its review. All who are waiting share one long poll. */
 export function createVerdicts(
   uploads: Routes['uploads'],
 ): (id: string, signal: AbortSignal) => Promise<Outcome> {
@@ -32,7 +32,8 @@ export function createVerdicts(
         if (!outcome) reply.catch(waiter.reject);
         else if (waiter.signal.aborted) waiter.reject(waiter.signal.reason);
         // To the back, so that a slow file does not keep the ones behind it unasked.
-        else if ('file' in outcome && outcome.file.status === 'pending') waiting.set(id, waiter);
+        else if ('file' in outcome && outcome.file.status === 'pending' && !outcome.file.reviewBy)
+          waiting.set(id, waiter);
         else waiter.resolve(outcome);
       }
     }

@@ -3,7 +3,9 @@ import { httpHandler } from '../lib/api/http/api.js';
 import { aboutRoutes } from '../lib/api/routes/about.js';
 import { exportRoutes } from '../lib/api/routes/exports.js';
 import { fileRoutes } from '../lib/api/routes/files.js';
+import { jobRoutes } from '../lib/api/routes/jobs.js';
 import { listingRoutes } from '../lib/api/routes/listing.js';
+import { spaceRoutes } from '../lib/api/routes/spaces.js';
 import { deliveryServices } from '../lib/features/services/delivery.js';
 import { createQueue } from '../lib/platform/aws/queue.js';
 
@@ -18,5 +20,5 @@ export const handler = httpHandler(
         unknown
       >,
   },
-  [...fileRoutes, ...listingRoutes, ...exportRoutes, ...aboutRoutes],
+  [...fileRoutes, ...listingRoutes, ...exportRoutes, ...jobRoutes, ...spaceRoutes, ...aboutRoutes],
 );

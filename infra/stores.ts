@@ -16,6 +16,8 @@ import { SetupError } from './root.js';
 
 export interface Stores extends Checking, Backfilling {
   tableName: string;
+  /** Of a deployed stage. */
+  apiUrl?: string;
   /** Another table in the same place, such as a restored backup. */
   otherTable(name: string): Table;
 }
@@ -48,6 +50,7 @@ export async function openStores(deployment?: Deployment): Promise<Stores> {
       IncomingBucketName = '',
       FilesBucketName = '',
       CdnHost,
+      HttpApiUrl,
       ArrivalsQueueUrl,
     } = await stackOutputs(deployment);
     const s3 = new S3Client({ ...s3Options, region });
@@ -55,6 +58,7 @@ export async function openStores(deployment?: Deployment): Promise<Stores> {
     return {
       ...tablesOn(dynamodb, TableName),
       storage: bucketsOn({ incoming: IncomingBucketName, files: FilesBucketName }, s3),
+      apiUrl: HttpApiUrl,
       arrivals: arrivalsOn(new SQSClient({ region }), ArrivalsQueueUrl),
       settings: { cdn: CdnHost ? {} : false },
       now: Date.now,

@@ -1,6 +1,6 @@
 import type { ExportRequest } from '../../lib/contract/export.js';
-import { startExport } from '../../lib/features/exports/jobs.js';
-import { findJob } from '../../lib/platform/catalog/exports.js';
+import { startExport } from '../../lib/features/exports/lifecycle.js';
+import { findExport } from '../../lib/platform/catalog/exports.js';
 import { erase } from '../../lib/platform/storage/bucket.js';
 import { arrive } from '../arrival.js';
 import { loadSpace } from '../dataset.js';
@@ -28,7 +28,7 @@ async function run(
   await process.invoke(queueEvent(await order({ ...request, ids: [] })));
   const job = await order(request);
   const { ms, peakMiB } = await process.invoke(queueEvent(job)).finally(() => process.stop());
-  if ((await findJob(services.table, job.space, job.id))?.progress.done !== expected)
+  if ((await findExport(services.table, job.space, job.id))?.progress.done !== expected)
     throw new Error('The export is not whole.');
   await erase(bench.storage.files, 'exports/');
   peaks.push(peakMiB);

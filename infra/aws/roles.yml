@@ -38,6 +38,16 @@ Resources:
                     dynamodb:DeleteItem,
                   ]
                 Resource: &table { Fn::GetAtt: [Table, Arn] }
+              - &query-indexes {
+                  Effect: Allow,
+                  Action: dynamodb:Query,
+                  Resource: { Fn::Sub: '${Table.Arn}/index/*' },
+                }
+              - &send-arrivals {
+                  Effect: Allow,
+                  Action: sqs:SendMessage,
+                  Resource: &arrivals { Fn::GetAtt: [ArrivalsQueue, Arn] },
+                }
               - Effect: Allow
                 Action:
                   [
@@ -86,11 +96,7 @@ Resources:
               - { <<: *logs, Resource: { Fn::GetAtt: [FilesLogGroup, Arn] } }
               - *api-secrets
               - *change-table
-              - &query-indexes {
-                  Effect: Allow,
-                  Action: dynamodb:Query,
-                  Resource: { Fn::Sub: '${Table.Arn}/index/*' },
-                }
+              - *query-indexes
               - {
                   Effect: Allow,
                   Action: [s3:DeleteObject, s3:AbortMultipartUpload],
@@ -199,8 +205,11 @@ Resources:
                     sqs:ChangeMessageVisibility,
                     sqs:GetQueueAttributes,
                   ]
-                Resource: &arrivals { Fn::GetAtt: [ArrivalsQueue, Arn] }
-              - { Effect: Allow, Action: sqs:SendMessage, Resource: *arrivals }
+                Resource: *arrivals
+              - *send-arrivals
+              - *query-indexes
+              # What a replacement leaves behind.
+              - { Effect: Allow, Action: s3:DeleteObject, Resource: *private-objects }
               - *send-notices
 
   ExportRole:
@@ -213,22 +222,19 @@ Resources:
             Version: '2012-10-17'
             Statement:
               - { <<: *logs, Resource: { Fn::GetAtt: [ExportLogGroup, Arn] } }
-              - {
-                  Effect: Allow,
-                  Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query],
-                  Resource: *table,
-                }
-              - Effect: Allow
-                Action: dynamodb:PutItem
-                Resource: *table
-                Condition:
-                  {
-                    'ForAllValues:StringLike':
-                      { 'dynamodb:LeadingKeys': ['????????????????????#e'] },
-                  }
+              # It runs jobs too, which change files as `files` does.
+              - *change-table
               - *query-indexes
               - *list-files
-              - { Effect: Allow, Action: s3:GetObject, Resource: *private-objects }
+              - *list-incoming
+              - *read-and-erase
+              - *publish
+              - {
+                  Effect: Allow,
+                  Action: [s3:DeleteObject, s3:AbortMultipartUpload],
+                  Resource: *incoming-objects,
+                }
+              - { Effect: Allow, Action: sqs:SendMessage, Resource: *exports }
               - {
                   Effect: Allow,
                   Action: [s3:PutObject, s3:AbortMultipartUpload, s3:DeleteObjectVersion],

@@ -8,6 +8,8 @@ export const EVENT_TYPES = [
   'file.trashed',
   'file.restored',
   'file.purged',
+  'file.replaced',
+  'file.review',
   'export.ready',
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -64,7 +64,10 @@ export const fileSchema = z.object({
   createdAt: z.string(),
   updatedAt: z.string(),
   deletedAt: z.optional(z.string()),
+  expiresAt: z.optional(z.string()),
+  reviewBy: z.optional(z.string()),
   version: z.number(),
+  revision: z.optional(z.number()),
   url: z.optional(z.string()),
   focus: z.optional(focusSchema),
   image: z.optional(
@@ -84,8 +87,38 @@ export const patchSchema = z.strictObject({
   meta: z.nullish(metaSchema),
   visibility: z.optional(visibilitySchema),
   focus: z.nullish(focusSchema),
+  expiresAt: z.nullish(z.string()),
 });
 export type FilePatch = z.infer<typeof patchSchema>;
+
+export const copySchema = z.strictObject({
+  name: z.optional(z.string()),
+  folder: z.optional(z.string()),
+  tags: z.optional(z.array(z.string())),
+  meta: z.optional(metaSchema),
+  visibility: z.optional(visibilitySchema),
+});
+export type CopyRequest = z.infer<typeof copySchema>;
+
+export const reviewSchema = z.strictObject({
+  accept: z.boolean(),
+  reason: z.optional(z.string().check(z.maxLength(500))),
+});
+export type Review = z.infer<typeof reviewSchema>;
+
+export const revisionsSchema = z.object({
+  items: z.array(
+    z.object({
+      revision: z.number(),
+      name: z.string(),
+      size: z.number(),
+      type: z.string(),
+      sha256: z.string(),
+      createdAt: z.string(),
+    }),
+  ),
+});
+export type Revisions = z.infer<typeof revisionsSchema>;
 
 export const batchSchema = z.strictObject({
   ids: z.array(z.string()),
@@ -107,7 +140,16 @@ export const batchResultSchema = z.object({
 });
 export type BatchResult = z.infer<typeof batchResultSchema>;
 
-const actionSchema = z.enum(['ready', 'rejected', 'updated', 'trashed', 'restored', 'purged']);
+const actionSchema = z.enum([
+  'ready',
+  'rejected',
+  'updated',
+  'trashed',
+  'restored',
+  'purged',
+  'replaced',
+  'review',
+]);
 export type Action = z.infer<typeof actionSchema>;
 
 const changeSchema = z.object({ field: z.string(), from: z.unknown(), to: z.unknown() });

@@ -44,6 +44,11 @@ export const limits = {
   textBytes: 2 * MiB,
   titleLength: 255,
   widths: 12,
+  revisions: 20,
+  /** Ten years. */
+  expirySeconds: 3650 * 24 * 3600,
+  jobsAtOnce: 10,
+  jobFailures: 100,
   linkSeconds: 7 * 24 * 3600,
   waitSeconds: 20,
   exportRows: 1_000_000,

@@ -14,6 +14,7 @@ export type FilePage = z.infer<typeof pageSchema>;
 export const foldersSchema = z.object({
   items: z.array(z.object({ name: z.string(), path: z.string() })),
   next: z.nullable(z.string()),
+  partial: z.optional(z.boolean()),
 });
 export type FolderPage = z.infer<typeof foldersSchema>;
 

@@ -37,6 +37,10 @@ export const policySchema = z.object({
   variants: z.record(z.string(), renditionSchema),
   widths: z.optional(z.array(z.number())),
   location: z.optional(locationSchema),
+  revisions: z.optional(z.number()),
+  expiresIn: z.optional(z.number()),
+  review: z.optional(z.boolean()),
+  reviewWithin: z.optional(z.number()),
   meta: z.record(z.string(), metaRuleSchema),
   messages: z.record(z.string(), z.string()),
 });

@@ -9,11 +9,14 @@ const STATUS = {
   insufficient_scope: 403,
   policy_not_granted: 403,
   not_owner: 403,
+  not_allowed: 403,
+  unknown_role: 403,
   invalid_link: 403,
   not_found: 404,
 
   wrong_state: 409,
   missing_parts: 409,
+  already_exists: 409,
   version_mismatch: 412,
   too_large: 413,
   limit_exceeded: 422,
@@ -37,6 +40,7 @@ const STATUS = {
   upload_expired: 422,
   visibility_not_allowed: 422,
   quota_exceeded: 422,
+  refused_in_review: 422,
   too_many_requests: 429,
   unavailable: 503,
 } as const;

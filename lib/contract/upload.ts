@@ -1,8 +1,13 @@
 import * as z from 'zod/mini';
 import { fileSchema, focusSchema, metaSchema, refusalSchema, visibilitySchema } from './file.js';
+import { limits } from './limits.js';
 
 const modeSchema = z.enum(['put', 'form', 'multipart']);
 export type UploadMode = z.infer<typeof modeSchema>;
+
+export const expiresInSchema = z.int().check(z.gte(1), z.lte(limits.expirySeconds));
+
+const onConflict = z.optional(z.enum(['keep', 'replace', 'refuse']));
 
 const described = {
   name: z.string(),
@@ -13,6 +18,9 @@ const described = {
   meta: z.optional(metaSchema),
   visibility: z.optional(visibilitySchema),
   focus: z.optional(focusSchema),
+  replaces: z.optional(z.string()),
+  expiresIn: z.optional(expiresInSchema),
+  createdAt: z.optional(z.string()),
 };
 
 const declaredSchema = z.strictObject({ ...described, size: z.optional(z.int().check(z.gte(0))) });
@@ -20,6 +28,7 @@ export type DeclaredFile = z.infer<typeof declaredSchema>;
 
 export const uploadRequestSchema = z.strictObject({
   policy: z.optional(z.string()),
+  onConflict,
   mode: z.optional(modeSchema),
   redirect: z.optional(z.url({ protocol: /^https?$/ }).check(z.maxLength(2048))),
   files: z.array(declaredSchema).check(z.minLength(1)),
@@ -28,6 +37,7 @@ export type UploadRequest = z.infer<typeof uploadRequestSchema>;
 
 export const inlineRequestSchema = z.strictObject({
   policy: z.optional(z.string()),
+  onConflict,
   files: z
     .array(z.strictObject({ ...declaredSchema.shape, data: z.string() }))
     .check(z.minLength(1)),

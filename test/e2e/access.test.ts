@@ -3,7 +3,9 @@ import { quadrants } from '../support/images.js';
 import { request } from '../support/space.js';
 import { useStack } from '../support/stack.js';
 
-const stack = useStack({ policies: { default: { visibility: ['private', 'public'] } } });
+const stack = useStack({
+  policies: { default: { visibility: ['private', 'public'] }, reviewed: { review: true } },
+});
 
 // Each of these is in every file, and must be in no answer to a token that may not read it.
 const SECRET = {
@@ -24,6 +26,14 @@ const MAKERS = {
   },
   pending: async (owner) =>
     (await owner.start(SECRET.name, 4, { ...SECRET, mode: 'multipart' })).file,
+  async inReview(owner) {
+    const { uploads } = await owner.ok('POST', '/files', {
+      policy: 'reviewed',
+      files: [{ ...SECRET, data: 'YQ==' }],
+    });
+    return uploads[0].file;
+  },
+  job: (owner) => owner.ok('POST', '/jobs', { action: 'tag', tags: SECRET.tags }),
   export: (owner) => owner.ok('POST', '/exports', { format: 'csv', name: SECRET.name }),
 };
 
@@ -31,6 +41,8 @@ const anyone = () => true;
 const sees = ({ read, own }) => read || own;
 const reads = ({ read }) => read;
 const writes = ({ write }) => write;
+const uploads = ({ write, upload }) => write || upload;
+const administers = ({ admin }) => admin;
 const deletes = (rights) => rights.delete;
 const batch = (action, more) => (id) => ({ action, ids: [id], ...more });
 
@@ -40,20 +52,20 @@ const ROUTES = [
   ['GET /openapi.json', 'none', anyone],
   ['GET /policies', 'none', anyone],
   ['GET /links/{path}', 'ready', () => false],
-  ['POST /uploads', 'none', writes, '', { files: [{ name: 'a', size: 1 }] }],
-  ['POST /files', 'none', writes, '', { files: [{ name: 'a', data: '' }] }],
+  ['POST /uploads', 'none', uploads, '', { files: [{ name: 'a', size: 1 }] }],
+  ['POST /files', 'none', uploads, '', { files: [{ name: 'a', data: '' }] }],
   ['GET /uploads', 'pending', sees, '?ids={id}'],
-  ['POST /uploads/{id}/renew', 'pending', ({ write, own }) => write && own],
+  ['POST /uploads/{id}/renew', 'pending', (rights) => uploads(rights) && rights.own],
   [
     'POST /uploads/{id}/parts',
     'pending',
-    ({ write, own }) => write && own,
+    (rights) => uploads(rights) && rights.own,
     '',
     { partNumbers: [1] },
   ],
   ['GET /uploads/{id}/parts', 'pending', sees],
-  ['POST /uploads/{id}/complete', 'ready', (rights) => rights.write && sees(rights)],
-  ['DELETE /uploads/{id}', 'pending', (rights) => rights.write && (rights.own || rights.delete)],
+  ['POST /uploads/{id}/complete', 'ready', (rights) => uploads(rights) && sees(rights)],
+  ['DELETE /uploads/{id}', 'pending', (rights) => uploads(rights) && (rights.own || rights.delete)],
   ['DELETE /uploads/{id}', 'ready', () => false],
   ['GET /files', 'ready', reads],
   ['POST /files/query', 'ready', reads, '', {}],
@@ -87,6 +99,57 @@ const ROUTES = [
   ['POST /files/batch', 'ready', deletes, '', batch('purge')],
   ['POST /exports', 'none', reads, '', { format: 'csv' }],
   ['GET /exports/{id}', 'export', reads],
+  ['DELETE /exports/{id}', 'export', (rights) => rights.read && (rights.own || rights.delete)],
+  [
+    'POST /uploads',
+    'ready',
+    (rights) => rights.write && sees(rights),
+    '',
+    (id) => ({ files: [{ name: 'a', size: 1, replaces: id }] }),
+  ],
+  ['POST /uploads', 'none', writes, '', { onConflict: 'replace', files: [{ name: 'a', size: 1 }] }],
+  [
+    'POST /uploads',
+    'none',
+    (rights) => rights.admin && uploads(rights),
+    '',
+    { files: [{ name: 'a', size: 1, createdAt: '2020' }] },
+  ],
+  [
+    'PATCH /files/{id}',
+    'ready',
+    (rights) => rights.write && rights.delete && sees(rights),
+    '',
+    { expiresAt: '2999' },
+  ],
+  ['POST /files/{id}/copy', 'ready', (rights) => rights.read && uploads(rights), '', {}],
+  ['GET /files/{id}/revisions', 'ready', reads],
+  [
+    'POST /files/{id}/revisions/{revision}/restore',
+    'ready',
+    (rights) => rights.read && rights.write,
+  ],
+  ['GET /files/{id}/review', 'inReview', administers],
+  ['POST /files/{id}/review', 'inReview', administers, '', { accept: false }],
+  [
+    'POST /jobs',
+    'none',
+    (rights) => rights.read && rights.write,
+    '',
+    { action: 'tag', tags: ['b'] },
+  ],
+  ['POST /jobs', 'none', (rights) => rights.read && rights.delete, '', { action: 'purge' }],
+  [
+    'POST /folders/move',
+    'none',
+    (rights) => rights.read && rights.write,
+    '',
+    { from: 'a', to: 'b' },
+  ],
+  ['GET /jobs/{id}', 'job', reads],
+  ['GET /spaces', 'none', administers],
+  ['PATCH /spaces/{name}', 'none', administers, '', { quota: null }],
+  ['DELETE /spaces/{name}', 'none', administers],
 ].map(([route, subject, may, query = '', body]) => ({ route, subject, may, query, body }));
 
 const SCOPES = [
@@ -97,6 +160,9 @@ const SCOPES = [
   'read write',
   'read delete',
   'write delete',
+  'upload',
+  'read upload',
+  'admin upload',
   'read write delete',
 ];
 const CALLERS = [
@@ -122,7 +188,11 @@ test.each(ROUTES)(
     const [found, expected] = [[], []];
     for (const claims of CALLERS) {
       const { id } = shared || (await MAKERS[subject](owner));
-      const url = (path + query).replace('{id}', id).replace('{path}', PATH);
+      const url = (path + query)
+        .replace('{id}', id)
+        .replace('{path}', PATH)
+        .replace('{revision}', 1)
+        .replace('{name}', 'nobody');
       const reply = await owner
         .as(claims)
         .call(method, url, typeof body === 'function' ? body(id) : body);
@@ -133,9 +203,11 @@ test.each(ROUTES)(
         own: claims.sub === 'ada',
         ...Object.fromEntries(claims.scope.split(' ').map((one) => [one, true])),
       };
-      const isAboutOne = /\{id\}|paths|batch/.test(route + query);
+      const isAboutOne = /\{id\}|paths|batch/.test(route + query) || typeof body === 'function';
       const isWalledOff = claims.space !== undefined;
-      const leaked = (isWalledOff || !sees(rights)) && /secret-/.test(reply.text.replace(PATH, ''));
+      const leaked =
+        (isWalledOff || !(sees(rights) || (rights.admin && /review/.test(route)))) &&
+        /secret-/.test(reply.text.replace(PATH, ''));
       const label = JSON.stringify(claims);
       found.push([label, succeeded, leaked, reply.status >= 500]);
       expected.push([label, Boolean(may(rights)) && !(isWalledOff && isAboutOne), false, false]);

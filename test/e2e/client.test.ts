@@ -67,11 +67,15 @@ test('what the policy refuses is never sent, and each refusal has its reason', a
   const inputs = [
     ['a.png', 'x'],
     ['big.txt', 'x'.repeat(101)],
-    ['page.txt', HTML],
+    ['page', HTML],
     ['ok.txt', new Uint8Array([97])],
   ];
   const results = await stowage.upload(
-    inputs.map(([name, data]) => ({ name, data })),
+    inputs.map(([name, data]) => ({
+      name,
+      data,
+      type: name === 'page' ? 'text/plain' : undefined,
+    })),
     { policy: 'text' },
   );
   expect(results.map(({ status, error }) => `${status} ${error?.code}`)).toEqual([

@@ -8,7 +8,10 @@ import { useStack } from '../support/stack.js';
 
 const stack = useStack({
   cdn: false,
-  policies: { default: { visibility: ['public'], meta: { n: { type: 'number' } } } },
+  policies: {
+    default: { visibility: ['public'], meta: { n: { type: 'number' } } },
+    reviewed: { review: true },
+  },
 });
 let document;
 beforeAll(async () => (document = (await request(`${stack.url}/v1/openapi.json`)).body));
@@ -34,7 +37,7 @@ test('the document is valid OpenAPI 3.1, and has just the routes that are deploy
 });
 
 test("every route's real requests and responses fit it, with no field left out", async () => {
-  const ada = stack.space();
+  const ada = stack.space({ scope: 'read write delete admin' });
   const checked = new Set();
   const closed = (schema) =>
     JSON.parse(JSON.stringify(schema), (_, part) =>
@@ -52,7 +55,12 @@ test("every route's real requests and responses fit it, with no field left out",
     const { responses, requestBody } = document.paths[template][method.toLowerCase()];
     const reply = await ada.call(
       method,
-      template.slice(3).replace('{id}', id).replace('{path}', path) + query,
+      template
+        .slice(3)
+        .replace('{id}', id)
+        .replace('{path}', path)
+        .replace('{revision}', 1)
+        .replace('{name}', 'nobody') + query,
       body,
     );
     const { content } = reply.status < 400 ? responses[reply.status] : responses.default;
@@ -121,10 +129,27 @@ test("every route's real requests and responses fit it, with no field left out",
   await call('GET /v1/files', { query: '?count=true' });
   await call('GET /v1/files', { query: '?filter=(' });
   await call('POST /v1/files/query', { body: { limit: 1, count: true } });
-  await call('GET /v1/exports/{id}', {
-    ...(await call('POST /v1/exports', { body: { format: 'csv' } })),
+  const exported = await call('POST /v1/exports', { body: { format: 'csv' } });
+  await call('GET /v1/exports/{id}', { ...exported, query: '?wait=20' });
+  await call('DELETE /v1/exports/{id}', exported);
+  await call('POST /v1/files/{id}/copy', { id, body: { name: 'b.png' } });
+  await call('POST /v1/files/{id}/revisions/{revision}/restore', { id });
+  await call('GET /v1/files/{id}/revisions', { id });
+  const [held] = (
+    await call('POST /v1/files', {
+      body: { policy: 'reviewed', files: [{ name: 'c', data, expiresIn: 999 }] },
+    })
+  ).uploads;
+  await call('GET /v1/files/{id}/review', held.file);
+  await call('POST /v1/files/{id}/review', { ...held.file, body: { accept: true } });
+  await call('POST /v1/jobs', { body: { action: 'tag', tags: ['j'] } });
+  await call('GET /v1/jobs/{id}', {
+    ...(await call('POST /v1/folders/move', { body: { from: 'f', to: 'g' } })),
     query: '?wait=20',
   });
+  await call('PATCH /v1/spaces/{name}', { body: { quota: { files: 1 } } });
+  await call('GET /v1/spaces');
+  await call('DELETE /v1/spaces/{name}');
   await call('DELETE /v1/files/{id}', { id });
   await call('GET /v1/files', { query: '?view=trash' });
   await call('POST /v1/files/{id}/restore', { id });

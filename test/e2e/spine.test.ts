@@ -65,7 +65,10 @@ describe('the way of a file', () => {
       [good, bad, 'ready'],
       [bad, good, 'rejected'],
     ]) {
-      const { file, upload } = await ada.start('a.txt', good.length, { policy: 'text' });
+      const { file, upload } = await ada.start('a', good.length, {
+        policy: 'text',
+        type: 'text/plain',
+      });
       await put(upload, first);
       const before = await ada.settled(file.id);
       await put(upload, second);
@@ -81,7 +84,10 @@ describe('the way of a file', () => {
     const ada = stack.space();
     const [good, bad] = ['x'.repeat(300_000), HTML.padEnd(300_000)];
     const race = async (_, round) => {
-      const { file, upload } = await ada.start('a.txt', good.length, { policy: 'text' });
+      const { file, upload } = await ada.start('a', good.length, {
+        policy: 'text',
+        type: 'text/plain',
+      });
       for (let shot = 0; shot < 6; shot++) await put(upload, shot <= round % 6 ? good : bad);
       const settled = await ada.settled(file.id);
       return settled.status === 'ready'

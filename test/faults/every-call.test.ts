@@ -1,19 +1,18 @@
 import { expect, test } from '@jest/globals';
 import { editFile } from '../../lib/features/changes/edit.js';
 import { purgeFile, restoreFile, trashFile } from '../../lib/features/changes/removal.js';
-import { startExport } from '../../lib/features/exports/jobs.js';
+import { startExport } from '../../lib/features/exports/lifecycle.js';
 import { runExport } from '../../lib/features/exports/run.js';
 import { choosePlan, newReader } from '../../lib/features/listing/reader.js';
 import { walk } from '../../lib/features/listing/walk.js';
 import { renditionLeaf } from '../../lib/features/renditions/leaf.js';
 import { variantsOf } from '../../lib/features/renditions/rendition.js';
 import { ensureRendition } from '../../lib/features/renditions/store.js';
-import { check } from '../../lib/features/upkeep/check.js';
 import { startUploads } from '../../lib/features/uploads/start.js';
 import { validate } from '../../lib/features/uploads/validate.js';
-import { findJob } from '../../lib/platform/catalog/exports.js';
+import { findExport } from '../../lib/platform/catalog/exports.js';
 import { findRecord } from '../../lib/platform/catalog/files.js';
-import { list, put, read } from '../../lib/platform/storage/bucket.js';
+import { put, read } from '../../lib/platform/storage/bucket.js';
 import {
   exportKey,
   incomingKey,
@@ -23,6 +22,7 @@ import {
 import { parseQuery } from '../../lib/rules/filter/query.js';
 import { unzip } from '../support/documents.js';
 import { bmp, quadrants } from '../support/images.js';
+import { forEveryFault, keysIn } from './each-fault.js';
 import { useWorld } from './use-world.js';
 
 const world = useWorld();
@@ -88,38 +88,9 @@ const SCENARIOS = {
   },
 };
 
-const keys = async (bucket) =>
-  (await list(world.services.storage[bucket])).objects.map(({ key }) => key);
+const keys = (bucket) => keysIn(world, bucket);
 const publicKeys = async () => (await keys('files')).filter((key) => key.startsWith('public/'));
 const notices = () => world.queued.notices;
-
-/** Fails each of the calls that `attempt` makes, in each of three ways. */
-async function forEveryFault(attempt) {
-  for (const mode of ['before', 'after', 'death']) {
-    let at = 0;
-    for (let more = true; more;) {
-      const label = `call ${++at}, ${mode}`;
-      const inject = async (work) => {
-        const { acknowledged, calls } = await world.withFault(mode, at, work);
-        more = calls.length >= at;
-        return acknowledged;
-      };
-      const target = await attempt(world.caller(), inject).catch((error) =>
-        Promise.reject(new Error(`With a fault at ${label}: ${error.stack}`)),
-      );
-      expect([label, (await check(world.services, { repair: false })).findings]).toEqual([
-        label,
-        [],
-      ]);
-      if (await recordOf(target)) await purgeFile(world.as.files, target);
-      notices().length = 0;
-    }
-    expect(at).toBeGreaterThan(2);
-  }
-  world.skip(25 * 3_600_000);
-  await world.settle();
-  expect([...(await keys('files')), ...(await keys('incoming'))]).toEqual([]);
-}
 
 test.each(Object.keys(SCENARIOS))('%s survives a fault at any call', (name) => {
   const {
@@ -131,7 +102,7 @@ test.each(Object.keys(SCENARIOS))('%s survives a fault at any call', (name) => {
     inevitable,
     withdraws,
   } = SCENARIOS[name];
-  return forEveryFault(async (caller, inject) => {
+  return forEveryFault(world, async (caller, inject) => {
     const target = await setUp(caller);
     const before = await recordOf(target);
     const acknowledged = await inject(() => act(target));
@@ -159,7 +130,7 @@ test.each(Object.keys(SCENARIOS))('%s survives a fault at any call', (name) => {
 });
 
 test('starting an upload survives a fault at any call, and its retry makes no second file', () =>
-  forEveryFault(async (caller, inject) => {
+  forEveryFault(world, async (caller, inject) => {
     const { services } = world;
     const start = () =>
       startUploads(
@@ -195,7 +166,7 @@ test('starting an upload survives a fault at any call, and its retry makes no se
   }));
 
 test('an export survives a fault at any call', () =>
-  forEveryFault(async (caller, inject) => {
+  forEveryFault(world, async (caller, inject) => {
     const { services } = world;
     const target = await world.store(caller, BYTES);
     let job;
@@ -206,7 +177,7 @@ test('an export survives a fault at any call', () =>
     });
     await world.settle();
     if (job) {
-      const { status, objectName } = await findJob(services.table, job.space, job.id);
+      const { status, objectName } = await findExport(services.table, job.space, job.id);
       expect(status).toBe('ready');
       expect(
         (await unzip(await read(services.storage.files, exportKey(job, objectName)))).get('f/a')
@@ -219,7 +190,7 @@ test('an export survives a fault at any call', () =>
   }));
 
 test('a rendition that is made while its file turns private does not stay public', () =>
-  forEveryFault(async (caller, inject) => {
+  forEveryFault(world, async (caller, inject) => {
     const target = await world.store(caller, BYTES, OPEN);
     const file = await recordOf(target);
     const thumb = variantsOf(world.services.settings, file).get('thumb');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from '@jest/globals';
 import { localClients } from '../../infra/local/clients.js';
-import { getExport } from '../../lib/features/exports/jobs.js';
+import { getExport } from '../../lib/features/exports/lifecycle.js';
 import { check } from '../../lib/features/upkeep/check.js';
 import { multipartOf } from '../../lib/features/upload-modes/multipart.js';
 import { validate } from '../../lib/features/uploads/validate.js';
@@ -69,7 +69,7 @@ describe('the work that format 1 left under way', () => {
     await load(stored, world.clients, world.tableName, storage.files.name);
     expect(await check(world.services, { repair: false })).toEqual({ files: 6, findings: [] });
 
-    const job = await getExport(world.as.files, space, ids.export);
+    const job = await getExport(world.as.files, { space }, ids.export);
     expect(job).toMatchObject({ status: 'ready', attempts: 1 });
     expect(String(await read(storage.files, exportKey(job, job.objectName)))).toContain('note.txt');
     const parted = await findRecord(table, space, ids.parted);

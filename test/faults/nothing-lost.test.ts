@@ -1,11 +1,11 @@
 import { expect, test } from '@jest/globals';
 import { purgeFile, trashFile } from '../../lib/features/changes/removal.js';
-import { getExport, startExport } from '../../lib/features/exports/jobs.js';
+import { getExport, startExport } from '../../lib/features/exports/lifecycle.js';
 import { runExport } from '../../lib/features/exports/run.js';
 import { check } from '../../lib/features/upkeep/check.js';
 import { startUploads } from '../../lib/features/uploads/start.js';
 import { validate } from '../../lib/features/uploads/validate.js';
-import { updateJob } from '../../lib/platform/catalog/exports.js';
+import { updateExport } from '../../lib/platform/catalog/exports.js';
 import { findRecord, toItem } from '../../lib/platform/catalog/files.js';
 import { list, put } from '../../lib/platform/storage/bucket.js';
 import { incomingKey } from '../../lib/platform/storage/keys.js';
@@ -99,7 +99,7 @@ test('a purge ends an export that is running, and leaves none of its bytes', asy
     return read;
   }
   await runExport({ ...world.as.export, table: { ...table, query } }, job, Infinity);
-  expect([(await getExport(world.as.files, job.space, job.id)).error?.code, await keys()]).toEqual([
+  expect([(await getExport(world.as.files, job, job.id)).error?.code, await keys()]).toEqual([
     'file_purged',
     [],
   ]);
@@ -135,7 +135,7 @@ test('of 40 exports that start at once ten run, and finished ones count by their
 
   for (const order of world.queued.exports.splice(0))
     await runExport(world.as.export, order, Infinity);
-  await updateJob(world.services.table, await start(), { status: 'ready', size: 200 * 2 ** 20 });
+  await updateExport(world.services.table, await start(), { status: 'ready', size: 200 * 2 ** 20 });
   const underQuota = {
     ...world.as.files,
     settings: { ...world.services.settings, quota: { bytes: 2 ** 20 } },
@@ -161,7 +161,7 @@ test("a purge does not read the space's long lists of ids, and ends the exports 
   const watched = { ...table, query: noting(table.query), get: noting(table.get) };
   await purgeFile({ ...world.as.files, table: watched }, target);
   expect(JSON.stringify(read)).not.toContain('\\"ids\\"');
-  expect((await getExport(world.as.files, job.space, job.id)).error.code).toBe('file_purged');
+  expect((await getExport(world.as.files, job, job.id)).error.code).toBe('file_purged');
 });
 
 test('a withdrawal whose invalidation was lost sends it when it is repeated', async () => {

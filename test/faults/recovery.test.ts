@@ -3,13 +3,13 @@ import pMap from 'p-map';
 import { editFile } from '../../lib/features/changes/edit.js';
 import { catchUp } from '../../lib/features/changes/follow-up.js';
 import { purgeFile, trashFile } from '../../lib/features/changes/removal.js';
-import { getExport, startExport } from '../../lib/features/exports/jobs.js';
+import { getExport, startExport } from '../../lib/features/exports/lifecycle.js';
 import { runExport } from '../../lib/features/exports/run.js';
 import { check } from '../../lib/features/upkeep/check.js';
 import { multipartOf } from '../../lib/features/upload-modes/multipart.js';
 import { startUploads } from '../../lib/features/uploads/start.js';
 import { validate } from '../../lib/features/uploads/validate.js';
-import { findJob } from '../../lib/platform/catalog/exports.js';
+import { findExport } from '../../lib/platform/catalog/exports.js';
 import { readFacets } from '../../lib/platform/catalog/facets.js';
 import { findRecord, tagEntries, toItem } from '../../lib/platform/catalog/files.js';
 import { addToShard } from '../../lib/platform/catalog/tally.js';
@@ -102,7 +102,7 @@ test('an export that keeps dying, or runs out of time, ends failed without a fil
     await world.withFault('death', 2, () => runExport(world.as.export, job, Infinity));
     await world.sweep(world.skip(61_000));
   }
-  expect(await findJob(services.table, job.space, job.id)).toMatchObject({
+  expect(await findExport(services.table, job.space, job.id)).toMatchObject({
     status: 'failed',
     error: { code: 'unavailable' },
   });
@@ -114,14 +114,10 @@ test('an export that keeps dying, or runs out of time, ends failed without a fil
       new Promise((resume) => setTimeout(resume, 2000)).then(() => services.table.query(...args)),
   };
   await runExport({ ...world.as.export, table: slow }, late, Date.now());
-  expect((await getExport(world.as.files, late.space, late.id)).error.detail).toContain(
-    '15 minutes',
-  );
+  expect((await getExport(world.as.files, late, late.id)).error.detail).toContain('15 minutes');
   expect((await keys()).filter((key) => key.startsWith('exports/'))).toEqual([]);
   world.skip(24 * HOUR);
-  await expect(getExport(world.as.files, late.space, late.id)).rejects.toThrow(
-    'expire after a day',
-  );
+  await expect(getExport(world.as.files, late, late.id)).rejects.toThrow('expire after a day');
 });
 
 test('a ZIP of more than 10 GiB fails by name', async () => {
@@ -132,7 +128,7 @@ test('a ZIP of more than 10 GiB fails by name', async () => {
   });
   const job = await startExport(world.as.files, caller, { format: 'zip' });
   await runExport(world.as.export, job, Infinity);
-  expect((await getExport(world.as.files, job.space, job.id)).error.detail).toContain('10 GiB');
+  expect((await getExport(world.as.files, job, job.id)).error.detail).toContain('10 GiB');
 });
 
 test('check finds each kind of damage, and repairs all but lost bytes', async () => {

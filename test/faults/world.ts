@@ -6,6 +6,7 @@ import { ensureBuckets, ensureTable } from '../../infra/local/servers.js';
 import { inPackage } from '../../infra/root.js';
 import { readService } from '../../infra/template.js';
 import { runExport } from '../../lib/features/exports/run.js';
+import { runJob } from '../../lib/features/jobs/run.js';
 import { sweep } from '../../lib/features/upkeep/sweep.js';
 import { uploadsIn } from '../../lib/features/uploads/arrival.js';
 import { startUploads } from '../../lib/features/uploads/start.js';
@@ -75,7 +76,11 @@ export async function createWorld(stack, inspector) {
 
   const services = {
     settings: parseSettings({
-      policies: { default: { visibility: ['private', 'public'] }, pdf: { accept: ['.pdf'] } },
+      policies: {
+        default: { visibility: ['private', 'public'] },
+        pdf: { accept: ['.pdf'] },
+        reviewed: { review: true, visibility: ['public'] },
+      },
     }),
     table,
     storage,
@@ -133,9 +138,10 @@ export async function createWorld(stack, inspector) {
     },
 
     /** A pending file whose bytes have arrived. */
-    async arrive(caller, bytes, { policy, ...described } = {}) {
+    async arrive(caller, bytes, { policy, onConflict, ...described } = {}) {
       const [file] = await startUploads(as.uploads, caller, {
         policy,
+        onConflict,
         files: [{ name: 'a', size: bytes.length, tags: ['t'], folder: 'f', ...described }],
       });
       await put(storage.incoming, incomingKey(file), bytes);
@@ -170,7 +176,8 @@ export async function createWorld(stack, inspector) {
         await world.sweep();
         for (const upload of queued.arrivals.splice(0).flatMap(uploadsIn))
           await validate(as.validate, upload);
-        for (const order of queued.exports.splice(0)) await runExport(as.export, order, Infinity);
+        for (const order of queued.exports.splice(0))
+          await (order.job ? runJob(as.export, order) : runExport(as.export, order, Infinity));
       }
     },
   };

@@ -159,6 +159,13 @@ export function anyFilter(files) {
     comparisons('updatedAt', own('updatedAt')),
     comparisons('id', own('id')),
     comparisons('folder', likely('a', fc.constantFrom(...FOLDERS))),
+    fc
+      .constantFrom(...FOLDERS, 'a/bc', 'A', LONG)
+      .map((top) =>
+        some('folder', `under ${literal(top)}`, (folder) =>
+          `${folder}/`.startsWith(top && `${top}/`),
+        ),
+      ),
     comparisons('type', fc.constantFrom(...TYPES)),
     comparisons('tags', fc.constantFrom(...TAGS)),
     comparisons('meta.mixed', scalar),

@@ -59,11 +59,23 @@ export function spaceOn(url, secret, given = {}) {
     list: async (query) => expectOk(await space.query(query)),
     names: async (query) => (await space.list(query)).items.map((file) => file.name),
     settled: (id) => space.ok('GET', `/files/${id}?wait=20`),
+    /** Starts a job, and gives it once it is over. */
+    async finished(...call) {
+      let job = await space.ok(...call);
+      while (!['ready', 'failed'].includes(job.status))
+        job = await space.ok('GET', `/jobs/${job.id}?wait=20`);
+      return job;
+    },
     patch: (file, patch) => space.ok('PATCH', `/files/${file.id}`, patch),
 
-    async start(name, size, { policy, mode, ...described } = {}) {
+    async start(name, size, { policy, mode, onConflict, ...described } = {}) {
       return (
-        await space.ok('POST', '/uploads', { policy, mode, files: [{ name, size, ...described }] })
+        await space.ok('POST', '/uploads', {
+          policy,
+          mode,
+          onConflict,
+          files: [{ name, size, ...described }],
+        })
       ).uploads[0];
     },
 

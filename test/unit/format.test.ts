@@ -1,5 +1,5 @@
 import { expect, test } from '@jest/globals';
-import { renditionLeaf } from '../../lib/features/renditions/rendition.js';
+import { renditionLeaf } from '../../lib/features/renditions/leaf.js';
 import { fromItem, tagEntries, toItem } from '../../lib/platform/catalog/files.js';
 import { FORMAT } from '../../lib/platform/catalog/keys.js';
 import { counterKey, countsOf } from '../../lib/platform/catalog/tally.js';

@@ -13,6 +13,8 @@ const VERBS = {
   trashed: 'Trashed',
   restored: 'Restored',
   purged: 'Purged',
+  replaced: 'Replaced',
+  review: 'Sent for review',
 };
 
 export function History({ file }: { file: StowageFile }): JSX.Element {

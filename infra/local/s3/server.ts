@@ -4,6 +4,7 @@ import type { CORSRule } from '@aws-sdk/client-s3';
 import { listen } from '../http.js';
 import { admitOnly, fixCanonicalRequest, requireSignature } from './access.js';
 import { exactReads, makeAtomic } from './atomic.js';
+import { decodeCopySources } from './copy-source.js';
 import { corsRules } from './cors.js';
 import { postForms } from './form.js';
 import { dropListing, missingOperations } from './listings.js';
@@ -50,6 +51,7 @@ export async function serveS3(
     void (bucket === buckets.incoming && onArrival(key));
   admitOnly(accessKeyIds, secret);
   fixCanonicalRequest();
+  decodeCopySources();
   dropListing(server.store as Store);
   rememberBuckets(server.store as Store);
   makeAtomic(server.store as Store, join(folder, 'scratch'));

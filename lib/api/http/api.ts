@@ -79,7 +79,7 @@ export function httpHandler<Services extends Needs<'secrets'>>(
     const request = {
       caller,
       method: event.requestContext.http.method,
-      params: { id: '', path: '', ...event.pathParameters },
+      params: { id: '', path: '', name: '', revision: '', ...event.pathParameters },
       query: parseInput(route.query ?? NO_QUERY, parseQueryString(event.rawQueryString)),
       body: route.body && parseInput(route.body, parseJson(bytes)),
       bytes,

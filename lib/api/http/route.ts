@@ -1,5 +1,6 @@
 import type * as z from 'zod/mini';
-import type { Caller, Scope } from '../../rules/access/caller.js';
+import type { Scope } from '../../contract/token.js';
+import type { Caller } from '../../rules/access/caller.js';
 
 /** A scope; or any valid token; or a token if there is one; or nothing at all. */
 export type Access = Scope | 'token' | 'optional' | 'open';
@@ -7,7 +8,7 @@ export type Access = Scope | 'token' | 'optional' | 'open';
 export interface Request<Who = Caller, Query = unknown, Body = unknown> {
   caller: Who;
   method: string;
-  params: { id: string; path: string };
+  params: { id: string; path: string; name: string; revision: string };
   query: Query;
   body: Body;
   /** The body as it came. */

@@ -14,17 +14,25 @@ import {
   type RenditionRequest,
 } from '../../contract/link.js';
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
-import { downloadLink, signedLink } from '../../features/delivery/present.js';
-import { pageOfText, textOf } from '../../features/delivery/text.js';
+import { findFile, findPublic, getFile } from '../../features/access/find.js';
+import { readCurrent } from '../../features/delivery/current.js';
+import { downloadLink, revisionLink, signedLink } from '../../features/delivery/present.js';
+import { noText, pageOfText, readText } from '../../features/delivery/text.js';
 import { fileAtPath } from '../../features/listing/lookup.js';
 import { resolveRendition, variantRequests } from '../../features/renditions/rendition.js';
 import type { Needs } from '../../features/services/services.js';
-import { findExposed, findRecord, getFile } from '../../platform/catalog/files.js';
 import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';
 import { read } from '../../platform/storage/bucket.js';
 import { originalKey } from '../../platform/storage/keys.js';
 import { mayRead, requireScope, type Caller } from '../../rules/access/caller.js';
-import { iso, isPublic, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import {
+  iso,
+  isPublic,
+  revisionOf,
+  type FileRecord,
+  type StoredFile,
+} from '../../rules/file/record.js';
+import { revisionNumbered } from '../../rules/file/revisions.js';
 import { wrongState } from '../../rules/file/states.js';
 import { cleanName } from '../../rules/policy/names.js';
 import { missingToken } from '../http/api.js';
@@ -39,6 +47,7 @@ const contentQuery = z.strictObject({
   quality: numeric(quality),
   page: numeric(page),
   enlarge: flag,
+  revision: numeric(page),
   variant: text,
   disposition: z.optional(dispositionSchema),
 });
@@ -92,6 +101,19 @@ async function redirectTo(
     disposition: request.query.disposition,
     head: request.method === 'HEAD',
   };
+  const { caller, query } = request;
+  if (query.revision !== undefined && query.revision !== revisionOf(file)) {
+    // An earlier content is not public, whatever the file is.
+    if (caller?.space !== file.space) throw caller ? fileNotFound(file.id) : missingToken();
+    requireScope(caller, 'read');
+    if (rendition)
+      throw new Problem('invalid_request', 'Only the current revision has renditions.', {
+        param: 'revision',
+      });
+    return redirect(
+      await revisionLink(services, file, revisionNumbered(file, query.revision), download),
+    );
+  }
   return redirect(
     await downloadLink(services, file, download),
     rendition ? { vary: 'Accept' } : {},
@@ -107,16 +129,15 @@ const content = route({
   status: 302,
   async handle(request, services: Needs<'links'>) {
     const { caller, params } = request;
-    const own = caller && (await findRecord(services.table, caller.space, params.id));
-    if (caller && own && own.view !== 'purged') {
+    const own = caller && (await findFile(services, caller, params.id));
+    if (caller && own) {
       if (!isPublic(own)) requireScope(caller, 'read');
       return redirectTo(services, servable(own), request);
     }
     // To a token of another space, a public file is what it is to everyone.
-    const exposed = await findExposed(services.table, params.id);
-    if (!caller && exposed?.visibility !== 'public') throw missingToken();
-    if (!exposed || exposed.view === 'purged' || (caller && !isPublic(exposed)))
-      throw fileNotFound(params.id);
+    const exposed = await findPublic(services, params.id);
+    if (!caller && !exposed) throw missingToken();
+    if (!exposed || (caller && !isPublic(exposed))) throw fileNotFound(params.id);
     return redirectTo(services, servable(exposed), request);
   },
 });
@@ -126,7 +147,7 @@ const redirectToPath = async (
   request: ContentRequest & { caller: Caller },
   path: string,
 ): Promise<Reply<undefined>> =>
-  redirectTo(services, servable(await fileAtPath(services, request.caller.space, path)), request);
+  redirectTo(services, servable(await fileAtPath(services, request.caller, path)), request);
 
 const byPath = route({
   method: 'GET',
@@ -159,7 +180,7 @@ const createLink = route({
   body: linkRequestSchema,
   response: linkSchema,
   async handle({ caller, params, body, headers }, services: Needs<'links'>) {
-    const file = servable(await getFile(services.table, caller.space, params.id));
+    const file = servable(await getFile(services, caller, params.id));
     const life = body.expiresIn === undefined ? DEFAULT_LINK_LIFE : body.expiresIn * 1000;
     // Links count in whole seconds, and a short one must not be over before it is sent.
     const expiresAt =
@@ -182,15 +203,19 @@ const data = route({
   summary: 'Get a small file as a data URI',
   scope: 'read',
   response: z.object({ dataUri: z.string() }),
-  async handle({ caller, params }, { table, storage }: Needs<'storage'>) {
-    const file = servable(await getFile(table, caller.space, params.id));
-    if (file.size > limits.dataUriBytes) {
+  async handle({ caller, params }, services: Needs<'storage'>) {
+    const load = async (): Promise<StoredFile> =>
+      servable(await getFile(services, caller, params.id));
+    const found = await readCurrent(await load(), load, (file) => {
+      if (file.size <= limits.dataUriBytes)
+        return read(services.storage.files, originalKey(file, file.objectName));
       throw new Problem(
         'too_large',
         `${quote(file.name)} is ${formatBytes(file.size)}; a data URI holds at most 1 MiB. Use a link.`,
       );
-    }
-    const bytes = await read(storage.files, originalKey(file, file.objectName));
+    });
+    if (!found) throw new Error(`The bytes of ${params.id} are missing.`);
+    const { file, content: bytes } = found;
     // A data URI's default is ASCII, which is right as long as every byte is.
     const charset =
       file.charset && bytes.some((byte) => byte > 0x7f || byte === 0)
@@ -209,8 +234,12 @@ const extractedText = route({
   response: z.string(),
   responseType: 'text/plain',
   async handle({ caller, params, query }, services: Needs<'storage'>) {
-    const file = servable(await getFile(services.table, caller.space, params.id));
-    const whole = await textOf(services, file);
+    const load = async (): Promise<StoredFile> =>
+      servable(await getFile(services, caller, params.id));
+    const first = await load();
+    const found = await readCurrent(first, load, (file) => readText(services, file));
+    if (!found) throw noText(first);
+    const { file, content: whole } = found;
     return new Reply(query.page ? pageOfText(file, whole, query.page) : whole, {
       'content-type': 'text/plain; charset=utf-8',
       'x-content-type-options': 'nosniff',

@@ -1,6 +1,11 @@
 import * as z from 'zod/mini';
 import { exportRequestSchema, exportSchema } from '../../contract/export.js';
-import { getExport, presentExport, startExport } from '../../features/exports/jobs.js';
+import {
+  getExport,
+  presentExport,
+  removeExport,
+  startExport,
+} from '../../features/exports/lifecycle.js';
 import type { Needs } from '../../features/services/services.js';
 import { poll } from '../../platform/aws/waiting.js';
 import { route } from '../http/route.js';
@@ -26,7 +31,7 @@ const readExport = route({
   query: z.strictObject({ wait }),
   response: exportSchema,
   async handle({ caller, params, query }, services: Needs<'links'>) {
-    const read = (): ReturnType<typeof getExport> => getExport(services, caller.space, params.id);
+    const read = (): ReturnType<typeof getExport> => getExport(services, caller, params.id);
     return presentExport(
       services,
       await poll(query.wait ?? 0, read, ({ status }) => status === 'ready' || status === 'failed'),
@@ -34,4 +39,16 @@ const readExport = route({
   },
 });
 
-export const exportRoutes = [createExport, readExport];
+const deleteExport = route({
+  method: 'DELETE',
+  path: '/v1/exports/{id}',
+  summary: 'Stop or remove an export',
+  scope: 'read',
+  status: 204,
+  async handle({ caller, params }, services: Needs<'storage' | 'notices'>) {
+    await removeExport(services, caller, params.id);
+    return undefined;
+  },
+});
+
+export const exportRoutes = [createExport, readExport, deleteExport];

@@ -7,19 +7,18 @@ import {
   patchSchema,
   type StowageFile,
 } from '../../contract/file.js';
+import { getFile } from '../../features/access/find.js';
 import { applyBatch } from '../../features/changes/batch.js';
 import { etagOf, type ChangeRequest } from '../../features/changes/change.js';
 import { editFile } from '../../features/changes/edit.js';
 import type { Changing } from '../../features/changes/follow-up.js';
 import { purgeFile, restoreFile, trashFile } from '../../features/changes/removal.js';
 import { present } from '../../features/delivery/present.js';
-import { readCursor, writeCursor } from '../../features/listing/cursor.js';
+import { historyOf } from '../../features/listing/history.js';
 import type { Needs } from '../../features/services/services.js';
 import { poll } from '../../platform/aws/waiting.js';
-import { getFile } from '../../platform/catalog/files.js';
-import { readHistory } from '../../platform/catalog/history.js';
 import { mayRead, requireScope } from '../../rules/access/caller.js';
-import { iso, type LiveFile } from '../../rules/file/record.js';
+import type { LiveFile } from '../../rules/file/record.js';
 import { flag } from '../http/input.js';
 import { Reply, route, type Request } from '../http/route.js';
 import { limit, text, wait } from './parameters.js';
@@ -50,7 +49,7 @@ const readFile = route({
   async handle(request, services: Needs<'links'>) {
     const { caller, params, query } = request;
     async function read(): Promise<LiveFile> {
-      const file = await getFile(services.table, caller.space, params.id);
+      const file = await getFile(services, caller, params.id);
       if (!mayRead(caller, file)) requireScope(caller, 'read');
       return file;
     }
@@ -128,24 +127,8 @@ const history = route({
   scope: 'read',
   query: z.strictObject({ limit, cursor: text }),
   response: historySchema,
-  async handle({ caller, params, query }, { table, secrets }: Needs<'secrets'>) {
-    const file = await getFile(table, caller.space, params.id);
-    const [secret, scope] = [await secrets.get('link-secret'), ['history', caller.space, file.id]];
-    const before =
-      query.cursor === undefined ? undefined : readCursor<number>(secret, scope, query.cursor);
-    const { entries, more } = await readHistory(table, file, query.limit ?? 50, before);
-    return {
-      items: entries.map(({ version, at, actor, userAgent = null, action, changes }) => ({
-        version,
-        at: iso(at),
-        actor,
-        userAgent,
-        action,
-        changes,
-      })),
-      next: more ? writeCursor(secret, scope, entries.at(-1)?.version) : null,
-    };
-  },
+  handle: ({ caller, params, query }, services: Needs<'secrets'>) =>
+    historyOf(services, caller, params.id, query),
 });
 
 export const fileRoutes = [readFile, patchFile, deleteFile, restore, batch, history];

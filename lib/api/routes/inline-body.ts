@@ -33,9 +33,10 @@ function decodeData(name: string, data: string): { bytes: Buffer | Problem; type
 }
 
 function fromJson(body: Buffer): InlineUpload {
-  const { policy, files } = parseInput(inlineRequestSchema, parseJson(body));
+  const { policy, onConflict, files } = parseInput(inlineRequestSchema, parseJson(body));
   return {
     policy,
+    onConflict,
     files: files.map(({ data, ...declared }) => {
       const { bytes, type } = decodeData(declared.name, data);
       return { declared: { ...declared, type: declared.type || type }, bytes };
@@ -119,16 +120,23 @@ async function fromForm(body: Buffer, contentType: string): Promise<InlineUpload
             .map((tag) => tag.trim())
             .filter(Boolean),
     );
-  const { policy, meta, ...fields } = Object.fromEntries(given);
-  const shared = { ...fields, tags, meta: meta === undefined ? undefined : json('meta', meta) };
+  const { policy, onConflict, meta, expiresIn, ...fields } = Object.fromEntries(given);
+  const shared = {
+    ...fields,
+    tags: tags.length > 0 ? tags : undefined,
+    meta: meta && json('meta', meta),
+    expiresIn: expiresIn && json('expiresIn', expiresIn),
+  };
   if (shared.meta !== undefined && !isObject(shared.meta))
     throw new Problem('invalid_request', 'meta must be a JSON object.', { param: 'meta' });
   const request = parseInput(inlineRequestSchema, {
     policy,
+    onConflict,
     files: form.files.map(({ name, type }) => ({ name, type, ...shared, data: '' })),
   });
   return {
     policy,
+    onConflict: request.onConflict,
     files: request.files.map((declared, at) => ({
       declared,
       bytes: form.files[at]?.bytes ?? Buffer.alloc(0),

@@ -2,13 +2,10 @@ import * as z from 'zod/mini';
 import { viewSchema } from '../../contract/file.js';
 import { facetsSchema, foldersSchema, pageSchema, type FilePage } from '../../contract/listing.js';
 import { present } from '../../features/delivery/present.js';
-import { readCursor, writeCursor } from '../../features/listing/cursor.js';
 import { listFiles, type PageRequest } from '../../features/listing/page.js';
+import { facetsFor, foldersFor } from '../../features/listing/summaries.js';
 import type { Needs } from '../../features/services/services.js';
-import { readFacets } from '../../platform/catalog/facets.js';
-import { readFolders } from '../../platform/catalog/folders.js';
 import type { Caller } from '../../rules/access/caller.js';
-import { cleanFolder } from '../../rules/policy/names.js';
 import { flag, numeric } from '../http/input.js';
 import { route } from '../http/route.js';
 import { limit, pageSize, text } from './parameters.js';
@@ -19,7 +16,7 @@ const QUERY = { filter: text, q: text, sort: text, cursor: text, view: z.optiona
 const pageNumber = z.int().check(z.gte(1));
 
 async function pageFor(services: Listing, caller: Caller, request: PageRequest): Promise<FilePage> {
-  const { files, ...page } = await listFiles(services, caller.space, request);
+  const { files, ...page } = await listFiles(services, caller, request);
   return {
     items: await Promise.all(files.map((file) => present(services, caller, file))),
     ...page,
@@ -59,18 +56,7 @@ const folders = route({
   scope: 'read',
   query: z.strictObject({ parent: text, limit, cursor: text }),
   response: foldersSchema,
-  async handle({ caller, query }, { table, secrets }: Needs<'secrets'>) {
-    const parent = cleanFolder(query.parent ?? '');
-    const [secret, scope] = [await secrets.get('link-secret'), ['folders', caller.space, parent]];
-    const after =
-      query.cursor === undefined ? undefined : readCursor<string>(secret, scope, query.cursor);
-    const { items, more } = await readFolders(table, caller.space, {
-      parent,
-      after,
-      limit: query.limit ?? 100,
-    });
-    return { items, next: more ? writeCursor(secret, scope, items.at(-1)?.name) : null };
-  },
+  handle: ({ caller, query }, services: Needs<'secrets'>) => foldersFor(services, caller, query),
 });
 
 const facets = route({
@@ -79,7 +65,7 @@ const facets = route({
   summary: 'Count the ready files, in all and by type and tag',
   scope: 'read',
   response: facetsSchema,
-  handle: ({ caller }, { table }: Needs) => readFacets(table, caller.space),
+  handle: ({ caller }, services: Needs) => facetsFor(services, caller),
 });
 
 export const listingRoutes = [files, filesByPost, folders, facets];

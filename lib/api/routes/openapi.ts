@@ -1,12 +1,16 @@
 import * as z from 'zod/mini';
 import { fileSchema, metaSchema } from '../../contract/file.js';
+import { SCOPES } from '../../contract/token.js';
 import type { Contract } from '../http/route.js';
 import { aboutRoutes } from './about.js';
+import { contentRoutes } from './contents.js';
 import { downloadRoutes } from './downloads.js';
 import { exportRoutes } from './exports.js';
 import { fileRoutes } from './files.js';
+import { jobRoutes } from './jobs.js';
 import { listingRoutes } from './listing.js';
 import { relayRoutes } from './relay.js';
+import { spaceRoutes } from './spaces.js';
 import { uploadRoutes } from './uploads.js';
 
 type JsonSchema = z.core.JSONSchema.BaseSchema;
@@ -16,7 +20,10 @@ const GROUPS: Record<string, Contract[]> = {
   Querying: listingRoutes,
   'Reading and changing': fileRoutes,
   Downloading: [...downloadRoutes, ...relayRoutes],
+  'Copies, revisions and reviews': contentRoutes,
   Exports: exportRoutes,
+  Jobs: jobRoutes,
+  Spaces: spaceRoutes,
   About: aboutRoutes,
 };
 
@@ -76,7 +83,10 @@ function requestBody({ body, rawBody, method }: Contract): object | undefined {
   if (!source) return undefined;
   const json = { schema: toJsonSchema(source, 'input') };
   const fields = Object.fromEntries(
-    ['policy', 'folder', 'tags', 'meta', 'visibility'].map((name) => [name, { type: 'string' }]),
+    ['policy', 'folder', 'tags', 'meta', 'visibility', 'onConflict'].map((name) => [
+      name,
+      { type: 'string' },
+    ]),
   );
   const file = {
     type: 'array',
@@ -100,7 +110,7 @@ function operation(tag: string, route: Contract): object {
     `${route.method.toLowerCase()}${route.path.replace('/v1', '').replace(/\{(\w+)\+?\}/g, 'by/$1')}`.split(
       /\W+/,
     );
-  const needed = ['read', 'write', 'delete'].includes(scope) ? [scope] : [];
+  const needed = SCOPES.filter((name) => name === scope);
   return {
     tags: [tag],
     summary,

@@ -13,43 +13,39 @@ import {
   uploadsSchema,
   type Outcomes,
 } from '../../contract/upload.js';
+import { getUpload } from '../../features/access/find.js';
 import type { Changing } from '../../features/changes/follow-up.js';
 import { purgeFile } from '../../features/changes/removal.js';
 import { present } from '../../features/delivery/present.js';
 import type { Needs } from '../../features/services/services.js';
 import { targetFor } from '../../features/upload-modes/modes.js';
 import { completeParts, signParts, storedParts } from '../../features/upload-modes/parts.js';
-import { awaitSettled, uploadInline } from '../../features/uploads/inline.js';
-import { startUploads, type Idempotency } from '../../features/uploads/start.js';
-import { getFile } from '../../platform/catalog/files.js';
+import { uploadInline } from '../../features/uploads/inline.js';
+import { startUploads } from '../../features/uploads/start.js';
+import { awaitSettled } from '../../features/uploads/verdicts.js';
 import { mayRead, type Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { grantedPolicies } from '../../rules/policy/grant.js';
 import { numeric } from '../http/input.js';
-import { route, type Request } from '../http/route.js';
+import { route } from '../http/route.js';
 import { readInlineUpload } from './inline-body.js';
-import { wait } from './parameters.js';
+import { idempotency, wait } from './parameters.js';
 
 type Uploading = Needs<'storage' | 'links'>;
 
 /** The size of an upload that was started without one. */
 const streamSize = z.int().check(z.gte(0), z.lte(limits.fileBytes));
 
-function idempotency({ headers }: Request, content: () => string): Idempotency | undefined {
-  const key = headers['idempotency-key'];
-  return key ? { key, content: content() } : undefined;
-}
-
 /** An upload was admitted under its owner's token, so nobody else may supply its bytes. */
-async function ownUpload({ table }: Needs, caller: Caller, id: string): Promise<LiveFile> {
-  const file = await getFile(table, caller.space, id);
+async function ownUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await getUpload(services, caller, id);
   if (file.owner === caller.sub) return file;
   throw new Problem('not_owner', 'Only the subject that started an upload may send its bytes.');
 }
 
-async function visibleUpload({ table }: Needs, caller: Caller, id: string): Promise<LiveFile> {
-  const file = await getFile(table, caller.space, id);
+async function visibleUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await getUpload(services, caller, id);
   if (mayRead(caller, file)) return file;
   throw fileNotFound(id);
 }
@@ -58,7 +54,7 @@ const createUploads = route({
   method: 'POST',
   path: '/v1/uploads',
   summary: 'Start up to 100 uploads',
-  scope: 'write',
+  scope: 'upload',
   headers: ['Idempotency-Key'],
   body: uploadRequestSchema,
   response: uploadsSchema,
@@ -92,10 +88,10 @@ const readUploads = route({
   async handle({ caller, query }, services: Uploading) {
     const ids = query.ids.split(',');
     checkBatchSize(ids.length, 'ids');
-    const files = await awaitSettled(services, caller.space, ids, query.wait ?? 0);
+    const files = await awaitSettled(services, caller, ids, query.wait ?? 0);
     const uploads = ids.map(async (id) => {
       const file = files.get(id);
-      return file && mayRead(caller, file)
+      return file
         ? { file: await present(services, caller, file) }
         : { error: fileNotFound(id).refusal };
     });
@@ -107,7 +103,7 @@ const renewUpload = route({
   method: 'POST',
   path: '/v1/uploads/{id}/renew',
   summary: 'Get a fresh URL for a pending upload',
-  scope: 'write',
+  scope: 'upload',
   response: targetSchema,
   async handle({ caller, params }, services: Uploading) {
     const file = await ownUpload(services, caller, params.id);
@@ -122,7 +118,7 @@ const createPartUrls = route({
   method: 'POST',
   path: '/v1/uploads/{id}/parts',
   summary: 'Get URLs for parts of a multipart upload',
-  scope: 'write',
+  scope: 'upload',
   body: z.strictObject({
     partNumbers: z.array(z.int().check(z.gte(1))).check(z.minLength(1), z.maxLength(1000)),
     size: z.optional(streamSize),
@@ -148,7 +144,7 @@ const completeUpload = route({
   method: 'POST',
   path: '/v1/uploads/{id}/complete',
   summary: 'Join the parts of an upload',
-  scope: 'write',
+  scope: 'upload',
   query: z.strictObject({ size: numeric(streamSize) }),
   status: 202,
   response: fileSchema,
@@ -164,7 +160,7 @@ const abandonUpload = route({
   method: 'DELETE',
   path: '/v1/uploads/{id}',
   summary: 'Abandon a pending upload',
-  scope: 'write',
+  scope: 'upload',
   status: 204,
   async handle({ caller, params }, services: Changing) {
     await purgeFile(services, { space: caller.space, id: params.id, actor: caller }, (file) => {
@@ -184,7 +180,7 @@ const createInline = route({
   method: 'POST',
   path: '/v1/files',
   summary: 'Upload small files in one call',
-  scope: 'write',
+  scope: 'upload',
   headers: ['Idempotency-Key'],
   rawBody: inlineRequestSchema,
   response: outcomesSchema,
@@ -195,6 +191,7 @@ const createInline = route({
     const content = (): string =>
       JSON.stringify([
         upload.policy,
+        ...(upload.onConflict ? [upload.onConflict] : []),
         upload.files.map(({ declared, bytes }) => [
           declared,
           bytes instanceof Problem || bytes.toString('base64'),

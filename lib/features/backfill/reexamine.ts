@@ -45,7 +45,8 @@ export async function reexamine(
 
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const current = await findRecord(table, space, id);
-    if (!isStored(current)) return void (await erase(storage.files, prefix));
+    if (!isStored(current) || current.objectName !== file.objectName)
+      return void (await erase(storage.files, prefix));
     if (current.examinedAt !== examinedAt || (await addFacts(table, current, facts, now()))) return;
     await backOff(attempt);
   }

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import type { BatchRequest, Refusal } from '../../contract/file.js';
 import { checkBatchSize, Problem } from '../../contract/problem.js';
+import type { Scope } from '../../contract/token.js';
 import { log } from '../../platform/aws/log.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
 import type { StoredFile } from '../../rules/file/record.js';
@@ -17,9 +18,13 @@ function required<T>(value: T | undefined, param: string, action: string): T {
   });
 }
 
-function operation(
+export const scopeFor = (action: BatchRequest['action']): Scope =>
+  action === 'trash' || action === 'purge' ? 'delete' : 'write';
+
+/** What an action does to one file. It throws where the request lacks what the action needs. */
+export function operation(
   services: Changing,
-  { action, tags, folder }: BatchRequest,
+  { action, tags, folder }: Omit<BatchRequest, 'ids'>,
 ): (asked: ChangeRequest) => Promise<StoredFile | undefined> {
   switch (action) {
     case 'trash':
@@ -50,10 +55,7 @@ export async function applyBatch(
   caller: Caller,
   request: BatchRequest,
 ): Promise<{ id: string; file?: StoredFile; error?: Refusal }[]> {
-  requireScope(
-    caller,
-    request.action === 'trash' || request.action === 'purge' ? 'delete' : 'write',
-  );
+  requireScope(caller, scopeFor(request.action));
   checkBatchSize(request.ids.length, 'ids');
   const apply = operation(services, request);
   async function outcome(id: string): Promise<{ file?: StoredFile; error?: Refusal }> {

@@ -3,8 +3,10 @@ import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
 import { findRecord } from '../../platform/catalog/files.js';
+import { isVisible, requireAllowed } from '../../rules/access/allow.js';
 import { mayRead, requireScope, type Actor, type Caller } from '../../rules/access/caller.js';
 import { isPublic, type FileRecord } from '../../rules/file/record.js';
+import { seesUpload } from '../access/find.js';
 import { commit } from './commit.js';
 import { catchUp, followUp, type Changing } from './follow-up.js';
 import { resetPublicPath } from './public-path.js';
@@ -16,6 +18,8 @@ export interface ChangeRequest {
   ifMatch?: string;
   /** The change shows the file, or could lead to its bytes, so it is only for a caller that may read it. */
   needsRead?: boolean;
+  /** A job's file may have changed since it was chosen. Unless this holds, it is not found. */
+  onlyIf?: (file: FileRecord) => boolean;
 }
 
 const ATTEMPTS = 40;
@@ -50,13 +54,43 @@ async function finishRepeated(services: Changing, file: FileRecord): Promise<voi
   await resetPublicPath(services, file, !isPublic(file));
 }
 
+/** Holds a change to the caller's rules. Its own pending upload it may always abandon. */
+function checkRules(
+  caller: Caller,
+  action: Action,
+  file: FileRecord,
+  wanted: () => FileRecord,
+): void {
+  const isAbandoning = file.view === 'pending' && file.owner === caller.sub;
+  if (action === 'trashed' || action === 'purged')
+    return void (isAbandoning || requireAllowed(caller, 'delete', file));
+  requireAllowed(caller, 'write', file);
+  const next = wanted();
+  requireAllowed(caller, 'write', next, 'as it would be');
+  // To let a file expire sooner is to delete it.
+  if ((next.expiresAt ?? Infinity) >= (file.expiresAt ?? Infinity)) return;
+  requireScope(caller, 'delete');
+  requireAllowed(caller, 'delete', file);
+}
+
+function isFound({ actor, onlyIf }: ChangeRequest, action: Action, file: FileRecord): boolean {
+  if (file.view === 'purged' && (action !== 'purged' || file.mergedInto)) return false;
+  const isSeen =
+    !('scopes' in actor) ||
+    (file.view === 'purged' ? isVisible(actor, file) : seesUpload(actor, file));
+  return isSeen && (onlyIf?.(file) ?? true);
+}
+
 /** A caller that may not read a file is told that a change was refused, but nothing that would describe the file. */
-function decide<Next>(
+function decide<Next extends FileRecord>(
   asked: ChangeRequest,
+  action: Action,
   file: FileRecord,
   next: (file: FileRecord) => Next,
 ): Next {
   try {
+    if ('scopes' in asked.actor && file.view !== 'purged')
+      checkRules(asked.actor, action, file, () => next(file));
     checkVersion(file, asked.ifMatch);
     return next(file);
   } catch (error) {
@@ -79,9 +113,9 @@ export async function change<Next extends FileRecord>(
   const { space, id, actor } = asked;
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const file = await findRecord(services.table, space, id);
-    if (!file || (file.view === 'purged' && action !== 'purged')) throw fileNotFound(id);
+    if (!file || !isFound(asked, action, file)) throw fileNotFound(id);
     if (asked.needsRead && 'scopes' in actor && !mayRead(actor, file)) requireScope(actor, 'read');
-    const wanted = decide(asked, file, next);
+    const wanted = decide(asked, action, file, next);
     if (wanted === file) {
       if (file.followed < file.version) await finish(file, () => finishRepeated(services, file));
       return wanted;

@@ -1,9 +1,11 @@
 import type { Action } from '../../contract/file.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
+import { recordWrite } from '../../platform/catalog/files.js';
 import { entryFor } from '../../platform/catalog/history.js';
 import { QUOTA_SHARD, usageOf } from '../../platform/catalog/quota.js';
 import { drainShard, mayBeFull, withShard } from '../../platform/catalog/shards.js';
+import type { Write } from '../../platform/catalog/table.js';
 import { addCounts, countsOf, readShards, sumShards } from '../../platform/catalog/tally.js';
 import {
   writeVersion,
@@ -14,7 +16,7 @@ import {
 import type { Actor } from '../../rules/access/caller.js';
 import { isPublic, type FileRecord } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
-import { quotaOf, quotaProblem, type Quota } from '../../rules/policy/quota.js';
+import { quotaProblem, type Quota, type Usage } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
 
 const ATTEMPTS = 30;
@@ -24,12 +26,21 @@ async function limitFor(
   { table, settings }: Needs,
   quota: Quota,
   file: FileRecord,
+  more: Usage,
 ): Promise<Counting['limit']> {
   const shards = await readShards(table, file.space);
   const used = usageOf(sumShards(shards));
-  const problem = quotaProblem(quota, used, file, policyNamed(settings, file.policy));
+  const problem = quotaProblem(quota, used, more, file.name, policyNamed(settings, file.policy));
   if (problem) throw problem;
   return { quota, shards };
+}
+
+/** What goes with the change that stores an upload's bytes. */
+export interface Settling {
+  quota?: Quota;
+  /** Another record's next state: that of the upload, where it replaces a file. */
+  also?: [before: FileRecord, next: FileRecord];
+  claim?: Write;
 }
 
 /**
@@ -42,8 +53,9 @@ export async function commit(
   next: FileRecord,
   action: Action,
   actor: Actor,
+  { quota: limit, also, claim }: Settling = {},
 ): Promise<Version | undefined> {
-  const { table, settings } = services;
+  const { table } = services;
   const now = services.now();
   const file: FileRecord = {
     ...next,
@@ -52,13 +64,16 @@ export async function commit(
     due: Math.min(before.due ?? Infinity, now + services.grace),
     exposed: isPublic(next) || before.exposed,
   };
-  const version = { file, entry: entryFor(before, file, action, actor) };
+  const alongside = [also && recordWrite(...also), claim].filter((write) => write !== undefined);
+  const version = { file, entry: entryFor(before, file, action, actor), alongside };
   const difference = addCounts(countsOf(file), countsOf(before), -1);
-  const quota = action === 'ready' ? quotaOf(settings) : undefined;
+  if (also) addCounts(addCounts(difference, countsOf(also[1])), countsOf(also[0]), -1);
+  const more = usageOf(difference);
+  const quota = more.files > 0 || more.bytes > 0 ? limit : undefined;
 
   async function writeCounted(shard: number): Promise<Written> {
-    const limit = quota && (await limitFor(services, quota, file));
-    const written = await writeVersion(table, before, version, { difference, shard, limit });
+    const held = quota && (await limitFor(services, quota, file, more));
+    const written = await writeVersion(table, before, version, { difference, shard, limit: held });
     if (written === 'stored' && mayBeFull(difference)) {
       await drainShard(table, file.space, shard).catch((error: unknown) =>
         log.warn('a drain was put off', { error }),

@@ -2,6 +2,7 @@ import type { FilePatch } from '../../contract/file.js';
 import { changesBetween } from '../../platform/catalog/history.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
+import { timeIn } from '../../rules/filter/date.js';
 import { checkVisibility } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { checkMeta, checkMetaDepth, mergePatch } from '../../rules/policy/meta.js';
@@ -22,6 +23,8 @@ function patched(settings: Settings, file: StoredFile, patch: FilePatch): Stored
     checkMeta(policy, next.name, next.meta);
   }
   if (patch.focus !== undefined) next.focus = patch.focus ?? undefined;
+  if (patch.expiresAt !== undefined)
+    next.expiresAt = patch.expiresAt === null ? undefined : timeIn(patch.expiresAt, 'expiresAt');
   if (patch.visibility && patch.visibility !== file.visibility) {
     checkVisibility(policy, next.name, patch.visibility);
     next.visibility = patch.visibility;

@@ -1,6 +1,11 @@
 import pMap from 'p-map';
 import type { StowageFile } from '../../contract/file.js';
-import { findJob, listJobs, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import {
+  findExport,
+  listExports,
+  updateExport,
+  type ExportRecord,
+} from '../../platform/catalog/exports.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { exportPrefix } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
@@ -16,12 +21,12 @@ const ENDED = {
 };
 
 /** Whether the export has, or is getting, an object that was begun after the file came to be. */
-const overlaps = (job: ExportJob, file: StowageFile): boolean =>
+const overlaps = (job: ExportRecord, file: StowageFile): boolean =>
   job.status === 'running' ||
   (job.objectName !== undefined && (job.finishedAt ?? Infinity) >= Date.parse(file.createdAt));
 
 /** The filter is not looked at: the file may have matched it before a later edit. */
-function mayHaveSelected(job: ExportJob, file: StowageFile): boolean {
+function mayHaveSelected(job: ExportRecord, file: StowageFile): boolean {
   if (!job.selection) return true;
   const { view = 'ready', ids } = job.selection;
   if (ids && !ids.includes(file.id)) return false;
@@ -33,18 +38,18 @@ function mayHaveSelected(job: ExportJob, file: StowageFile): boolean {
 }
 
 /** A running export notices that it has failed, and erases its own object. */
-async function end(services: Ending, listed: ExportJob): Promise<void> {
+export async function endExport(services: Ending, listed: ExportRecord): Promise<void> {
   const { table, storage } = services;
-  let job: ExportJob | undefined = listed;
+  let job: ExportRecord | undefined = listed;
   while (job && job.status !== 'failed')
     job =
-      (await updateJob(table, job, { status: 'failed', error: ENDED, size: undefined })) ??
-      (await findJob(table, job.space, job.id));
+      (await updateExport(table, job, { status: 'failed', error: ENDED, size: undefined })) ??
+      (await findExport(table, job.space, job.id));
   if (job?.objectName === undefined) return;
   // The object's name is dropped last, so that a repeat after a crash still knows of it.
   await erase(storage.files, exportPrefix(job));
   await invalidatePrefix(services, exportPrefix(job));
-  await updateJob(table, job, { objectName: undefined });
+  await updateExport(table, job, { objectName: undefined });
 }
 
 /** Ends every export that may hold a purged file's bytes or its row. `file` is as it was just before. */
@@ -53,7 +58,7 @@ export async function endExportsHolding(
   space: string,
   file: StowageFile,
 ): Promise<void> {
-  const { jobs } = await listJobs(services.table, space);
+  const { jobs } = await listExports(services.table, space);
   const holding = jobs.filter((job) => overlaps(job, file) && mayHaveSelected(job, file));
-  await pMap(holding, (job) => end(services, job), { concurrency: 8 });
+  await pMap(holding, (job) => endExport(services, job), { concurrency: 8 });
 }

@@ -11,18 +11,21 @@ import { isStored, type FileRecord } from '../../rules/file/record.js';
 import { fileEvent } from '../events/notice.js';
 import type { Needs } from '../services/services.js';
 import { endExportsHolding } from './end-exports.js';
+import { dropOutdated } from './outdated.js';
 import { followOnPublicPath, recheckPublicPath, resetPublicPath } from './public-path.js';
 
 export type Changing = Needs<'storage' | 'notices'>;
 
 const REJECTED_KEPT = 7 * DAY;
 
-/** When the sweeper is to purge a rejected or trashed file. Undefined for any other. */
+/** When the sweeper is to purge a file that is rejected, trashed or to expire. Undefined for any other. */
 export function purgeTime({ settings }: Needs, file: FileRecord): number | undefined {
   if (file.view === 'rejected') return file.updatedAt + REJECTED_KEPT;
-  return file.view === 'trash'
-    ? Math.ceil((file.deletedAt ?? file.updatedAt) + settings.trashDays * DAY)
-    : undefined;
+  if (file.view !== 'trash') return file.view === 'ready' ? file.expiresAt : undefined;
+  return Math.min(
+    Math.ceil((file.deletedAt ?? file.updatedAt) + settings.trashDays * DAY),
+    file.expiresAt ?? Infinity,
+  );
 }
 
 /** Everything that the given changes leave to be done outside the table. True if it touched the public path. */
@@ -37,7 +40,9 @@ async function carryOut(
   const [touchedPublicPath] = await Promise.all([
     followOnPublicPath(services, file, entries),
     isFirstChange && remove(storage.incoming, incomingKey(file)),
-    file.view === 'purged' && erase(storage.files, privatePrefix(file)),
+    file.view === 'purged'
+      ? erase(storage.files, privatePrefix(file))
+      : dropOutdated(services, file, entries),
     purge && endExportsHolding(services, file.space, purge.file),
   ]);
   for (const entry of entries) {
@@ -54,7 +59,12 @@ async function carryOut(
 /** Notes in the record that all follow-ups are done. False where the file has changed since. */
 async function close(services: Changing, file: FileRecord): Promise<boolean> {
   if (file.view !== 'purged')
-    return schedule(services.table, file, file.version, purgeTime(services, file));
+    return schedule(
+      services.table,
+      file,
+      file.version,
+      file.view === 'pending' ? file.reviewBy : purgeTime(services, file),
+    );
   await forget(services.table, file, services.now());
   return true;
 }
@@ -82,7 +92,6 @@ export async function followUp(
 /** Does the follow-ups that no function has finished. */
 export async function catchUp(services: Changing, file: FileRecord): Promise<void> {
   const { table, now, grace } = services;
-  if (file.view === 'pending') return;
   const unfollowed = await unfollowedEntries(table, file);
   // The function of a recent change may still be at it.
   const abandoned = unfollowed.filter(({ at }) => file.view === 'purged' || at <= now() - grace);

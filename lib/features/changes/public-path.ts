@@ -17,9 +17,10 @@ const touches = (entry: HistoryEntry, ...fields: string[]): boolean =>
 /** The change took something off the public path, or altered it there. */
 function outdatesCdn(entry: HistoryEntry): boolean {
   const { action, file } = entry;
-  if (action === 'updated' && touches(entry, 'visibility')) return file.visibility === 'private';
+  if ((action === 'updated' || action === 'replaced') && touches(entry, 'visibility'))
+    return file.visibility === 'private';
   const wasServed = file.visibility === 'public' && (action === 'trashed' || !file.deletedAt);
-  return wasServed && (action === 'trashed' || touches(entry, 'name'));
+  return wasServed && (action === 'trashed' || touches(entry, 'name', 'revision'));
 }
 
 export async function invalidatePrefix(
@@ -38,9 +39,12 @@ export async function followOnPublicPath(
   // A validation that died may have made the public copy of a file that then was refused or abandoned.
   if (!file.exposed && !isStored(file) && file.visibility === 'public')
     await erase(services.storage.files, publicPrefix(file));
-  if (!file.exposed || !entries.some((entry) => touches(entry, 'visibility', 'name', 'deletedAt')))
+  if (
+    !file.exposed ||
+    !entries.some((entry) => touches(entry, 'visibility', 'name', 'deletedAt', 'revision'))
+  )
     return false;
-  const renamed = entries.some((entry) => touches(entry, 'name'));
+  const renamed = entries.some((entry) => touches(entry, 'name', 'revision'));
   const removed = await syncExposure(services, file, renamed);
   if (removed || entries.some(outdatesCdn)) await invalidatePrefix(services, publicPrefix(file));
   return true;

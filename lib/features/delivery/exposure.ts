@@ -1,10 +1,16 @@
 import { MiB } from '../../contract/limits.js';
-import { erase, head, unlessMissing } from '../../platform/storage/bucket.js';
+import { erase, head, list, unlessMissing } from '../../platform/storage/bucket.js';
 import { copy } from '../../platform/storage/copy.js';
 import { fitsInObject, objectHeaders } from '../../platform/storage/headers.js';
 import { originalKey, publicKey, publicPrefix } from '../../platform/storage/keys.js';
 import type { Storage } from '../../platform/storage/storage.js';
-import { isPublic, isStored, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import {
+  isPublic,
+  isStored,
+  revisionOf,
+  type FileRecord,
+  type StoredFile,
+} from '../../rules/file/record.js';
 import type { Settings } from '../../rules/settings/settings.js';
 
 /**
@@ -34,9 +40,16 @@ export async function makePublicCopy({ storage }: Exposing, file: StoredFile): P
   );
 }
 
+/** A slow follow-up of one change may have put it there after that of the next had cleared the path. */
+async function holdsEarlierContent({ storage }: Exposing, file: StoredFile): Promise<boolean> {
+  if (revisionOf(file) === 1) return false;
+  const { objects } = await list(storage.files, undefined, publicPrefix(file));
+  return objects.some(({ key }) => file.former?.some(({ objectName }) => key.endsWith(objectName)));
+}
+
 /**
  * Makes the file's public path agree with its record, and gives whether that took anything off it.
- * Safe to repeat. `renamed` says that the name has changed since the path was last set right.
+ * Safe to repeat. `renamed` says that the name or the content has changed since the path was last set right.
  */
 export async function syncExposure(
   services: Exposing,
@@ -47,9 +60,12 @@ export async function syncExposure(
   if (!isStored(file) || !isPublic(file)) return erase(files, publicPrefix(file));
   const copied = await head(files, publicKey(file, file.objectName));
   const wanted = hasPublicCopy(services, file);
-  if (wanted && copied?.disposition === objectHeaders(file).ContentDisposition) return false;
+  const isStale = await holdsEarlierContent(services, file);
+  if (wanted && !isStale && copied?.disposition === objectHeaders(file).ContentDisposition)
+    return false;
   // Renditions have the old name in their headers too, also those of a file that has no public copy.
-  const erased = (copied !== undefined || renamed) && (await erase(files, publicPrefix(file)));
+  const erased =
+    (copied !== undefined || renamed || isStale) && (await erase(files, publicPrefix(file)));
   if (wanted) await makePublicCopy(services, file);
   return erased;
 }

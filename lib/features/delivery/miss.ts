@@ -1,18 +1,25 @@
 import { Problem } from '../../contract/problem.js';
 import { findExposed, findRecord } from '../../platform/catalog/files.js';
 import { MADE, steadyExpiry } from '../../platform/links/links.js';
-import { parseKey } from '../../platform/storage/keys.js';
-import { isPublic } from '../../rules/file/record.js';
-import { parseRenditionLeaf } from '../renditions/leaf.js';
+import { parseKey, type ObjectPlace } from '../../platform/storage/keys.js';
+import { pictureOf } from '../../rules/file/facts.js';
+import { isPublic, revisionOf, type StoredFile } from '../../rules/file/record.js';
+import { parseLeaf } from '../renditions/leaf.js';
 import { ensureRendition } from '../renditions/store.js';
 import type { Needs } from '../services/services.js';
-import { signedLink } from './present.js';
+import { downloadLink, signedLink } from './present.js';
 
 export interface Resolved {
   location: string;
   /** The object is in S3 now, so the same request would not come here again. */
   made: boolean;
 }
+
+/** Anyone may have a public file's bytes, so there any name will do. A signature for one private key may hold for others. */
+const wasReplaced = (file: StoredFile, { area, leaf }: ObjectPlace): boolean =>
+  area === 'public'
+    ? revisionOf(file) > 1 && /^\w{20}$/.test(leaf)
+    : (file.former ?? []).some(({ objectName }) => objectName === leaf);
 
 /**
  * Answers for a key that S3 could not serve, or that the API relays: makes the object if it is a
@@ -21,7 +28,7 @@ export interface Resolved {
 export async function resolveKey(
   services: Needs<'storage' | 'links' | 'inspector'>,
   key: string,
-  request: { disposition?: string; head: boolean; relayed: boolean },
+  request: { disposition?: string; head: boolean; relayed: boolean; isRepeated?: true },
 ): Promise<Resolved> {
   const { table, links } = services;
   const gone = new Problem('not_found', 'There is nothing at this link.');
@@ -46,9 +53,21 @@ export async function resolveKey(
       : links.signed(key, terms));
     return { location, made: false };
   }
-  const rendition = parseRenditionLeaf(file, place.leaf);
-  if (!rendition || !(await ensureRendition(services, file, rendition, key, request.relayed)))
-    throw gone;
+  const parsed = parseLeaf(file, place.leaf);
+  if (parsed ? parsed.revision < revisionOf(file) : wasReplaced(file, place)) {
+    if (parsed && !pictureOf(file)) throw gone;
+    const download = { rendition: parsed?.rendition, head: request.head };
+    const location = await (open
+      ? downloadLink(services, file, download)
+      : signedLink(services, file, download, expiresAt));
+    return { location, made: false };
+  }
+  if (!parsed) throw gone;
+  if (!(await ensureRendition(services, file, parsed.rendition, key, request.relayed))) {
+    // It may have been replaced while the rendition was being made.
+    if (request.isRepeated) throw gone;
+    return resolveKey(services, key, { ...request, isRepeated: true });
+  }
   const location =
     open && !request.relayed
       ? `${await links.lasting(key)}?${MADE}`

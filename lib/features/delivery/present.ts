@@ -9,9 +9,16 @@ import {
   publicKey,
   publicPrefix,
 } from '../../platform/storage/keys.js';
-import type { Caller } from '../../rules/access/caller.js';
+import { isVisible } from '../../rules/access/allow.js';
+import { hasScope, type Caller } from '../../rules/access/caller.js';
 import { pictureOf } from '../../rules/file/facts.js';
-import { describe, isPublic, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import {
+  describe,
+  isPublic,
+  type LiveFile,
+  type Revision,
+  type StoredFile,
+} from '../../rules/file/record.js';
 import { isActive } from '../../rules/media-types/family.js';
 import { renditionLeaf } from '../renditions/leaf.js';
 import { renditionName, variantsOf, widthsOf } from '../renditions/rendition.js';
@@ -78,6 +85,20 @@ export function downloadLink(
     : signedLink(services, file, download, steadyExpiry(services.now()));
 }
 
+/** A signed link to an earlier content, under the name that it had. */
+export const revisionLink = (
+  services: Needs<'links'>,
+  file: StoredFile,
+  { name, type, objectName }: Revision,
+  download: Download,
+): Promise<string> =>
+  signedLink(
+    services,
+    { ...file, name, type, objectName, renamed: true },
+    download,
+    steadyExpiry(services.now()),
+  );
+
 /** The original's link, then one for each rendition. */
 async function linksOf(
   services: Needs<'links'>,
@@ -109,7 +130,8 @@ export async function present(
   caller: Caller,
   file: LiveFile,
 ): Promise<StowageFile> {
-  const linked = file.view === 'ready' && (isPublic(file) || caller.scopes.includes('read'));
+  const mayFetch = hasScope(caller, 'read') && isVisible(caller, file);
+  const linked = file.view === 'ready' && (isPublic(file) || mayFetch);
   if (!linked) return describe(file);
   const variants = variantsOf(services.settings, file);
   const widths = widthsOf(services.settings, file);

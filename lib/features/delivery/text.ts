@@ -1,28 +1,25 @@
 import { cleanText, decodeStart } from '../../content/kind/text.js';
 import { limits } from '../../contract/limits.js';
 import { Problem, quote } from '../../contract/problem.js';
-import { read, unlessMissing } from '../../platform/storage/bucket.js';
+import { read } from '../../platform/storage/bucket.js';
 import { derivedKey, originalKey } from '../../platform/storage/keys.js';
 import { TEXT_OBJECT } from '../../rules/file/facts.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 
-/** A file's extracted text, with a form feed between its pages. */
-export async function textOf({ storage }: Needs<'storage'>, file: StoredFile): Promise<string> {
+/** A file's extracted text, with a form feed between its pages. It throws where the object is missing. */
+export async function readText({ storage }: Needs<'storage'>, file: StoredFile): Promise<string> {
   const { extracted, objectName, size } = file;
-  const bytes =
-    extracted &&
-    (await unlessMissing(
-      extracted.isOriginal
-        ? read(storage.files, originalKey(file, objectName), [
-            0,
-            Math.min(size, limits.textBytes) - 1,
-          ])
-        : read(storage.files, derivedKey(file, objectName, TEXT_OBJECT)),
-    ));
-  if (bytes) return cleanText(decodeStart(bytes));
+  if (!extracted) throw noText(file);
+  const bytes = await (extracted.isOriginal
+    ? read(storage.files, originalKey(file, objectName), [0, Math.min(size, limits.textBytes) - 1])
+    : read(storage.files, derivedKey(file, objectName, TEXT_OBJECT)));
+  return cleanText(decodeStart(bytes));
+}
+
+export function noText(file: StoredFile): Problem {
   const why = file.document?.encrypted ? 'it needs a password' : 'none was found in it';
-  throw new Problem('no_text', `There is no text of ${quote(file.name)} (${file.type}): ${why}.`);
+  return new Problem('no_text', `There is no text of ${quote(file.name)} (${file.type}): ${why}.`);
 }
 
 /** A PDF's page, a slide or a sheet. */

@@ -1,7 +1,7 @@
 import { formatBytes } from '../../contract/bytes.js';
 import { limits, MiB } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import type { ExportJob } from '../../platform/catalog/exports.js';
+import type { ExportRecord } from '../../platform/catalog/exports.js';
 import type { Settings } from '../../rules/settings/settings.js';
 
 /** A space under a quota may keep five ZIPs of all that it can hold, and tables beside them. */
@@ -9,7 +9,7 @@ const mostBytes = ({ quota }: Settings): number =>
   Math.min(limits.exportBytesKept, 5 * (quota?.bytes ?? Infinity) + 100 * MiB);
 
 /** Throws where a space that has these exports may not start another. */
-export function checkAllowance(settings: Settings, jobs: ExportJob[]): void {
+export function checkAllowance(settings: Settings, jobs: ExportRecord[]): void {
   const unfinished = jobs.filter(({ status }) => status === 'pending' || status === 'running');
   if (unfinished.length >= limits.exportsAtOnce) {
     throw new Problem(

@@ -3,15 +3,15 @@ import { formatBytes } from '../../contract/bytes.js';
 import type { ExportRequest } from '../../contract/export.js';
 import { limits } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import type { ExportJob } from '../../platform/catalog/exports.js';
+import type { ExportRecord } from '../../platform/catalog/exports.js';
 import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 import { cellOf, columnsOf, type Cell } from './columns.js';
 import { writeCsv } from './csv.js';
-import { checkExportSize } from './jobs.js';
-import { filesFor } from './source.js';
+import { checkExportSize } from './lifecycle.js';
+import { filesFor, stillMatching } from './source.js';
 import { writeXlsx } from './xlsx.js';
-import { writeZip } from './zip.js';
+import { writeZip, type Archive } from './zip.js';
 
 export type Exporting = Needs<'storage' | 'notices'> & { fonts: string };
 
@@ -23,6 +23,7 @@ export interface Tracker {
 async function archive(
   { storage }: Exporting,
   source: AsyncIterable<LiveFile>,
+  reload: Archive['reload'],
   tracker: Tracker,
 ): Promise<Readable> {
   const files: StoredFile[] = [];
@@ -38,6 +39,7 @@ async function archive(
   return writeZip({
     bucket: storage.files,
     files,
+    reload,
     onDone(file, skipped) {
       if (skipped) tracker.skipped.push(file.id);
       else tracker.done++;
@@ -48,12 +50,18 @@ async function archive(
 /** The export's bytes, made as they are read. */
 export async function documentFor(
   services: Exporting,
-  job: ExportJob,
+  job: ExportRecord,
   request: ExportRequest,
   tracker: Tracker,
 ): Promise<Readable> {
   const source = filesFor(services.table, job.space, request, (id) => tracker.skipped.push(id));
-  if (job.format === 'zip') return archive(services, source, tracker);
+  if (job.format === 'zip')
+    return archive(
+      services,
+      source,
+      ({ id }) => stillMatching(services.table, job.space, request, id),
+      tracker,
+    );
 
   const columns = columnsOf(request);
   async function* rows(): AsyncGenerator<Cell[]> {

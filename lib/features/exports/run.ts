@@ -2,7 +2,12 @@ import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SECOND } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import { findJob, readRequest, updateJob, type ExportJob } from '../../platform/catalog/exports.js';
+import {
+  findExport,
+  readRequest,
+  updateExport,
+  type ExportRecord,
+} from '../../platform/catalog/exports.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
 import { exportKey } from '../../platform/storage/keys.js';
@@ -11,7 +16,7 @@ import { randomToken } from '../../rules/file/ids.js';
 import { typeOfName } from '../../rules/media-types/types.js';
 import type { ExportOrder } from '../services/messages.js';
 import { documentFor, type Exporting, type Tracker } from './document.js';
-import { announceExport, expiryOf } from './jobs.js';
+import { announceExport, expiryOf } from './lifecycle.js';
 import { failure, MOST_ATTEMPTS } from './upkeep.js';
 
 const REPORT_EVERY = SECOND;
@@ -25,30 +30,30 @@ export async function runExport(
   deadline: number,
 ): Promise<void> {
   const { table, storage, now, grace } = services;
-  const found = await findJob(table, order.space, order.id);
+  const found = await findExport(table, order.space, order.id);
   if (found?.status !== 'pending') return;
-  const started = await updateJob(table, found, {
+  const started = await updateExport(table, found, {
     status: 'running',
     attempts: found.attempts + 1,
     due: now() + grace,
   });
   if (!started) return;
 
-  let job: ExportJob = started;
+  let job: ExportRecord = started;
   let body: Readable | undefined;
   const tracker: Tracker = { done: 0, skipped: [] };
   const objectName = randomToken(20);
   const stop = new AbortController();
 
   /** False if the sweeper has given the job to another attempt. */
-  async function save(changes: Partial<ExportJob>): Promise<boolean> {
+  async function save(changes: Partial<ExportRecord>): Promise<boolean> {
     // Our own last write may have been stored with its reply lost, which leaves `job` out of date. So a
     // refused write is tried once more on the stored job, if that is still this attempt's.
     const saved =
-      (await updateJob(table, job, changes)) ??
-      (await findJob(table, job.space, job.id).then((latest) =>
+      (await updateExport(table, job, changes)) ??
+      (await findExport(table, job.space, job.id).then((latest) =>
         latest?.attempts === started?.attempts && latest?.status === 'running'
-          ? updateJob(table, latest, changes)
+          ? updateExport(table, latest, changes)
           : undefined,
       ));
     job = saved ?? job;
@@ -113,6 +118,6 @@ export async function runExport(
     due: now() + grace,
   };
   if (await save({ status: 'ready', ...result })) return announceExport(services, job);
-  if ((await findJob(table, job.space, job.id))?.objectName !== objectName)
+  if ((await findExport(table, job.space, job.id))?.objectName !== objectName)
     await erase(storage.files, exportKey(job, objectName));
 }

@@ -1,8 +1,9 @@
-import type { ExportRequest } from '../../contract/export.js';
+import type { StoredRequest } from '../../platform/catalog/exports.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import type { Table } from '../../platform/catalog/table.js';
-import type { LiveFile } from '../../rules/file/record.js';
-import { matches, parseQuery } from '../../rules/filter/query.js';
+import { isVisible, queryFor } from '../../rules/access/allow.js';
+import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import { matches } from '../../rules/filter/query.js';
 import { rowOf, sortFiles } from '../../rules/filter/sort.js';
 import type { Position } from '../listing/position.js';
 import { choosePlan, newReader } from '../listing/reader.js';
@@ -13,10 +14,10 @@ const STRETCH = 1000;
 async function selection(
   table: Table,
   space: string,
-  request: ExportRequest,
+  request: StoredRequest,
   skip: (id: string) => void,
 ): Promise<LiveFile[]> {
-  const query = parseQuery(request);
+  const query = queryFor(request.reader, request);
   const ids = [...new Set(request.ids)];
   const files: LiveFile[] = [];
   for (let at = 0; at < ids.length; at += STRETCH) {
@@ -24,7 +25,8 @@ async function selection(
     const found = await findFiles(table, space, some);
     for (const id of some) {
       const file = found.get(id);
-      if (file?.view !== query.view) skip(id);
+      if (file?.view !== query.view || (request.reader && !isVisible(request.reader, file)))
+        skip(id);
       else if (matches(query, file)) files.push(file);
     }
   }
@@ -35,11 +37,11 @@ async function selection(
 export async function* filesFor(
   table: Table,
   space: string,
-  request: ExportRequest,
+  request: StoredRequest,
   skip: (id: string) => void,
 ): AsyncGenerator<LiveFile> {
   if (request.ids) return yield* await selection(table, space, request, skip);
-  const reader = newReader(table, space, parseQuery(request), Infinity);
+  const reader = newReader(table, space, queryFor(request.reader, request), Infinity);
   const plan = await choosePlan(reader);
   for (let from: Position | undefined; ;) {
     const { files } = await walk(reader, plan, { from, backwards: false }, STRETCH);
@@ -48,4 +50,14 @@ export async function* filesFor(
     if (!last || !plan.ordered || files.length < STRETCH) return;
     from = { row: rowOf(reader.query.sort, last), past: true };
   }
+}
+
+export async function stillMatching(
+  table: Table,
+  space: string,
+  request: StoredRequest,
+  id: string,
+): Promise<StoredFile | undefined> {
+  const [file] = await selection(table, space, { ...request, ids: [id] }, () => undefined);
+  return file && isStored(file) ? file : undefined;
 }

@@ -2,10 +2,11 @@ import { Readable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { ZipFile } from 'yazl';
 import { MiB } from '../../contract/limits.js';
-import { open, unlessMissing, type Bucket } from '../../platform/storage/bucket.js';
+import { open, type Bucket } from '../../platform/storage/bucket.js';
 import { originalKey } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
 import type { StoredFile } from '../../rules/file/record.js';
+import { readCurrent } from '../delivery/current.js';
 import { createEntryNamer } from './entry-names.js';
 
 /** Every other type is compressed already, or unknown. */
@@ -18,32 +19,34 @@ const AHEAD = 8;
 export interface Archive {
   bucket: Bucket;
   files: StoredFile[];
+  /** The file as it is now, if it still belongs in the archive. */
+  reload(file: StoredFile): Promise<StoredFile | undefined>;
   onDone(file: StoredFile, skipped: boolean): void;
 }
 
+type Opened = { file: StoredFile; content: Readable } | undefined;
+
 async function fill(
   zip: ZipFile,
-  { bucket, files, onDone }: Archive,
+  { bucket, files, reload, onDone }: Archive,
   output: Readable,
 ): Promise<void> {
   const nameOf = createEntryNamer();
-  const opened = new Map<StoredFile, Promise<Readable | undefined>>();
-  function request(file: StoredFile): Promise<Readable | undefined> {
-    const body =
-      opened.get(file) ??
-      unlessMissing(open(bucket, originalKey(file, file.objectName))).then((object) =>
-        object?.body.on('error', () => undefined),
-      );
+  const opened = new Map<StoredFile, Promise<Opened>>();
+  const openBody = async (file: StoredFile): Promise<Readable> =>
+    (await open(bucket, originalKey(file, file.objectName))).body.on('error', () => undefined);
+  function request(file: StoredFile): Promise<Opened> {
+    const object = opened.get(file) ?? readCurrent(file, () => reload(file), openBody);
     // A failure is met when the file's turn comes.
-    body.catch(() => undefined);
-    opened.set(file, body);
-    return body;
+    object.catch(() => undefined);
+    opened.set(file, object);
+    return object;
   }
   output.on('close', () =>
     opened.forEach(
-      (body) =>
-        void body.then(
-          (stream) => stream?.destroy(),
+      (object) =>
+        void object.then(
+          (found) => found?.content.destroy(),
           () => undefined,
         ),
     ),
@@ -56,18 +59,19 @@ async function fill(
       void request(ahead);
       if (ahead.size > MiB) break;
     }
-    const body = await request(file);
-    if (body) {
+    const found = await request(file);
+    if (found) {
+      const { content: body, file: current } = found;
       const options = {
-        size: file.size,
+        size: current.size,
         mtime: new Date(createdAt(file.id)),
-        compress: COMPRESSIBLE.test(file.type),
+        compress: COMPRESSIBLE.test(current.type),
       };
-      zip.addReadStream(body, nameOf(file.folder, file.name), options);
+      zip.addReadStream(body, nameOf(current.folder, current.name), options);
       await finished(body);
     }
     opened.delete(file);
-    onDone(file, !body);
+    onDone(file, !found);
   }
   zip.end();
 }

@@ -4,13 +4,15 @@ import { count, Problem } from '../../contract/problem.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import { NAME_KEY_BYTES } from '../../platform/catalog/planning/order.js';
 import { newMeter } from '../../platform/catalog/table.js';
+import { queryFor, sightOf } from '../../rules/access/allow.js';
+import type { Caller } from '../../rules/access/caller.js';
 import { digest } from '../../rules/file/ids.js';
 import type { LiveFile } from '../../rules/file/record.js';
-import { parseQuery, type QueryText } from '../../rules/filter/query.js';
+import type { QueryText } from '../../rules/filter/query.js';
 import { rowOf, type Row, type SortValue } from '../../rules/filter/sort.js';
 import type { Needs } from '../services/services.js';
 import { countMatches } from './count.js';
-import { readCursor, writeCursor } from './cursor.js';
+import { cursorsFor } from './cursor.js';
 import type { Heading, Position } from './position.js';
 import { choosePlan, newReader, type Reader } from './reader.js';
 import { walk } from './walk.js';
@@ -81,27 +83,27 @@ function rowsToSkip({ page, cursor }: PageRequest, limit: number): number {
 
 export async function listFiles(
   services: Needs<'secrets'>,
-  space: string,
+  caller: Caller,
   request: PageRequest,
 ): Promise<Omit<FilePage, 'items'> & { files: LiveFile[] }> {
-  const query = parseQuery(request);
+  const { space } = caller;
+  const query = queryFor(caller, request);
   const limit = request.limit ?? DEFAULT_LIMIT;
   const jump = rowsToSkip(request, limit);
   const reader = newReader(services.table, space, query, services.settings.readBudget);
   // Counting has a budget of its own, so that asking for a total never shortens the page.
   const counter = { ...reader, meter: newMeter() };
-  const secret = await services.secrets.get('link-secret');
-  const scope = [
+  const cursors = await cursorsFor<Cursor>(services, caller, [
     space,
     query.view,
     request.filter?.trim() ?? '',
     query.words,
     query.sort.map((by) => [by.field.name, by.descending]),
-  ];
+  ]);
 
   const cursor =
     request.cursor && request.cursor !== 'last'
-      ? await unclip(reader, readCursor<Cursor>(secret, scope, request.cursor))
+      ? await unclip(reader, cursors.read(request.cursor))
       : { backwards: request.cursor === 'last', skip: jump };
   const { backwards, from, skip = 0 } = cursor;
 
@@ -124,18 +126,19 @@ export async function listFiles(
       ? { backwards: !backwards, from: turn }
       : undefined;
 
-  const [onward, back] = [ahead, behind].map((next) =>
-    next ? writeCursor(secret, scope, clip(next)) : null,
-  );
+  const [onward, back] = [ahead, behind].map((next) => (next ? cursors.write(clip(next)) : null));
   return {
     files: backwards ? files.reverse() : files,
     next: (backwards ? back : onward) ?? null,
     prev: (backwards ? onward : back) ?? null,
     partial: (stretch.stopped && files.length < limit) || undefined,
     total,
-    stats: {
-      itemsRead: reader.meter.itemsRead + counter.meter.itemsRead,
-      readUnits: reader.meter.readUnits + counter.meter.readUnits,
-    },
+    // What was read would tell how many hidden files match.
+    stats: sightOf(caller)
+      ? newMeter()
+      : {
+          itemsRead: reader.meter.itemsRead + counter.meter.itemsRead,
+          readUnits: reader.meter.readUnits + counter.meter.readUnits,
+        },
   };
 }

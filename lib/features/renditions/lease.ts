@@ -4,8 +4,9 @@ import { erase } from '../../platform/storage/bucket.js';
 import { parseKey } from '../../platform/storage/keys.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
+import { isEarlierRendition } from './leaf.js';
 
-/** Erases a lease's rendition if its file was withdrawn while it was being made, and then gives false. */
+/** Erases a lease's rendition if its file was withdrawn or replaced while it was being made, and then gives false. */
 export async function keepIfWanted(
   { table, storage }: Needs<'storage'>,
   space: string,
@@ -13,7 +14,11 @@ export async function keepIfWanted(
 ): Promise<boolean> {
   const { id, objectKey } = parseLease(name);
   const file = await findRecord(table, space, id);
-  const wanted = parseKey(objectKey)?.area === 'public' ? isPublic(file) : isStored(file);
+  const place = parseKey(objectKey);
+  const wanted =
+    isStored(file) &&
+    (place?.area !== 'public' || isPublic(file)) &&
+    !isEarlierRendition(file, place?.leaf ?? '');
   if (!wanted) await erase(storage.files, objectKey);
   return wanted;
 }

@@ -4,7 +4,7 @@ import { erase, list, type ObjectFacts } from '../../platform/storage/bucket.js'
 import { splitKey } from '../../platform/storage/keys.js';
 import type { StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
-import { parseRenditionLeaf, renditionLeaf } from './leaf.js';
+import { isCurrentRendition, renditionLeaf } from './leaf.js';
 import { variantsOf, widthsOf } from './rendition.js';
 
 /** The file's other renditions under the same path as `key`, its variants and widths aside. Newest first. */
@@ -20,7 +20,7 @@ export async function renditionsBeside(
   return objects
     .filter((object) => {
       const { leaf } = splitKey(object.key);
-      return object.key !== key && !named.includes(leaf) && parseRenditionLeaf(file, leaf);
+      return object.key !== key && !named.includes(leaf) && isCurrentRendition(file, leaf);
     })
     .sort((a, b) => b.modifiedAt - a.modifiedAt);
 }

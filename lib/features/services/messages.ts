@@ -26,3 +26,8 @@ export interface ExportOrder {
   space: string;
   id: string;
 }
+
+/** It is out of date once the job has been written again, so only one function works on a job. */
+export interface JobOrder {
+  job: { space: string; id: string; writes: number };
+}

@@ -2,7 +2,8 @@ import { auditTable, type Discrepancy } from '../../platform/catalog/audit.js';
 import { findRecord } from '../../platform/catalog/files.js';
 import { everyObject, remove, undelete } from '../../platform/storage/bucket.js';
 import { checkedKeys, originalKey, parseKey, publicKey } from '../../platform/storage/keys.js';
-import { isStored, type FileRecord, type StoredFile } from '../../rules/file/record.js';
+import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { revisionsOf } from '../../rules/file/revisions.js';
 import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
 import type { Services } from '../services/services.js';
 import { straysAmong } from './orphans.js';
@@ -16,12 +17,11 @@ export interface Finding extends Omit<Discrepancy, 'repair' | 'loses'> {
 
 function objectFindings(
   services: Checking,
-  file: StoredFile,
+  file: FileRecord,
   sizes: Map<string, number>,
 ): Discrepancy[] {
   const { table, storage } = services;
   const findings: Discrepancy[] = [];
-  const original = originalKey(file, file.objectName);
   for (const key of checkedKeys(file)) {
     if (!sizes.has(key))
       findings.push({
@@ -30,8 +30,12 @@ function objectFindings(
         repair: () => undelete(storage.files, key),
       });
   }
-  if ((sizes.get(original) ?? file.size) !== file.size)
-    findings.push({ kind: 'object', detail: `${original} is not ${file.size} bytes long` });
+  if (!isStored(file)) return findings;
+  for (const { objectName, size } of revisionsOf(file)) {
+    const key = originalKey(file, objectName);
+    if ((sizes.get(key) ?? size) !== size)
+      findings.push({ kind: 'object', detail: `${key} is not ${size} bytes long` });
+  }
   if (hasPublicCopy(services, file) && !sizes.has(publicKey(file, file.objectName))) {
     const repair = async (): Promise<void> =>
       void (await syncExposure(services, (await findRecord(table, file.space, file.id)) ?? file));
@@ -51,7 +55,7 @@ async function compare(
   const { files, findings } = await auditTable(table);
   const stored = files.filter(isStored);
   const sizes = new Map<string, number>();
-  const known = new Set(stored.flatMap(checkedKeys));
+  const known = new Set(files.flatMap(checkedKeys));
   const ids = new Set(stored.map((file) => file.id));
   for (const bucket of ['incoming', 'files'] as const) {
     for await (const objects of everyObject(storage[bucket])) {
@@ -83,7 +87,7 @@ async function compare(
   }
   return {
     files,
-    findings: [...findings, ...stored.flatMap((file) => objectFindings(services, file, sizes))],
+    findings: [...findings, ...files.flatMap((file) => objectFindings(services, file, sizes))],
   };
 }
 

@@ -1,11 +1,10 @@
 import { DAY, HOUR } from '../../contract/limits.js';
 import { orProblem } from '../../contract/problem.js';
 import { log, metrics } from '../../platform/aws/log.js';
-import { findRecord, noteRequeued, schedule } from '../../platform/catalog/files.js';
+import { findRecord, forget, noteRequeued, schedule } from '../../platform/catalog/files.js';
 import { head, list, type ObjectFacts } from '../../platform/storage/bucket.js';
-import { incomingKey, privatePrefix } from '../../platform/storage/keys.js';
-import { createdAt } from '../../rules/file/ids.js';
-import type { PendingFile } from '../../rules/file/record.js';
+import { privatePrefix } from '../../platform/storage/keys.js';
+import { isInReview, type PendingFile, type PurgedFile } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { etagOf } from '../changes/change.js';
@@ -13,8 +12,10 @@ import { catchUp, purgeTime } from '../changes/follow-up.js';
 import { purgeFile } from '../changes/removal.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload } from '../upload-modes/modes.js';
-import { queueInTurn } from '../uploads/arrival.js';
+import { queueInTurn, sourceOf } from '../uploads/arrival.js';
+import { clearMerged } from '../uploads/merged.js';
 import { reject } from '../uploads/reject.js';
+import { refuseInReview } from '../uploads/review.js';
 
 export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports'>;
 
@@ -34,7 +35,9 @@ async function tendArrived(
   const { id, requeued = 0 } = file;
   const now = services.now();
   const timeToValidate = object.size / SLOWEST_VALIDATION;
-  const overdueAt = object.modifiedAt + grace + timeToValidate;
+  // Bytes that were stored already may be much older than their upload.
+  const arrivedAt = Math.max(object.modifiedAt, file.upload.from ? file.updatedAt : 0);
+  const overdueAt = arrivedAt + grace + timeToValidate;
   if (now < overdueAt) return overdueAt;
   if (requeued >= MOST_REQUEUES) {
     // A fault of the platform is no verdict on a file, so it stays pending for an operator to redrive.
@@ -44,7 +47,7 @@ async function tendArrived(
     });
     return now + DAY;
   }
-  await queueInTurn(services, file, object.modifiedAt);
+  await queueInTurn(services, file, arrivedAt);
   await noteRequeued(table, file);
   return now + timeToValidate + grace * 4 ** requeued;
 }
@@ -65,16 +68,35 @@ async function expire(services: Sweeping, file: PendingFile): Promise<number | u
 }
 
 async function nextLook(services: Sweeping, file: PendingFile): Promise<number | undefined> {
-  const object = await head(services.storage.incoming, incomingKey(file));
-  if (object) return tendArrived(services, file, object);
+  const { bucket, key } = sourceOf(services, file);
+  const object = await head(bucket, key);
+  // Where the bytes to be copied are gone, validation says so.
+  if (object || file.upload.from)
+    return tendArrived(services, file, object ?? { key, size: 0, modifiedAt: 0 });
   const now = services.now();
   // A PUT that began just before the deadline gets time to end.
   if (now >= file.upload.deadline + HOUR) return expire(services, file);
   // The older an upload is, the less likely it is to arrive soon, so the sweeper looks less often.
-  return now + Math.min(Math.max(services.grace, (now - createdAt(file.id)) / 2), HOUR);
+  return now + Math.min(Math.max(services.grace, (now - file.updatedAt) / 2), HOUR);
+}
+
+const STOWAGE = { sub: 'stowage' };
+
+/** So long the id of an upload still leads to the file that it replaced. */
+const MERGED_KEPT = DAY;
+
+async function tendMerged(services: Sweeping, file: PurgedFile): Promise<void> {
+  await clearMerged(services, file);
+  const end = file.updatedAt + MERGED_KEPT;
+  if (services.now() < end) await schedule(services.table, file, file.followed, end);
+  else await forget(services.table, file, services.now());
 }
 
 async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> {
+  if (isInReview(file))
+    return services.now() < (file.reviewBy ?? 0)
+      ? catchUp(services, file)
+      : refuseInReview(services, file, 'none came in time.', STOWAGE);
   const due = await nextLook(services, file);
   if (due !== undefined) await schedule(services.table, file, file.followed, Math.ceil(due));
 }
@@ -85,9 +107,8 @@ export async function tendFile(services: Sweeping, space: string, id: string): P
   // The `due` index may lag, so the record itself has to say that it is due.
   if (!file || (file.due ?? Infinity) > services.now()) return;
   if (file.view === 'pending') return tendUpload(services, file);
+  if (file.view === 'purged' && file.mergedInto) return tendMerged(services, file);
   if ((purgeTime(services, file) ?? Infinity) > services.now()) return catchUp(services, file);
   // A file that has been restored meanwhile fails the version check, and stays.
-  await orProblem(() =>
-    purgeFile(services, { space, id, actor: { sub: 'stowage' }, ifMatch: etagOf(file) }),
-  );
+  await orProblem(() => purgeFile(services, { space, id, actor: STOWAGE, ifMatch: etagOf(file) }));
 }

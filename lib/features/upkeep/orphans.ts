@@ -1,12 +1,12 @@
 import pMap from 'p-map';
-import { findJob } from '../../platform/catalog/exports.js';
+import { findExport } from '../../platform/catalog/exports.js';
 import { findExposed, findRecord } from '../../platform/catalog/files.js';
 import type { Table } from '../../platform/catalog/table.js';
 import type { ObjectFacts } from '../../platform/storage/bucket.js';
 import { checkedKeys, parseIncomingKey, parseKey } from '../../platform/storage/keys.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
-import { parseRenditionLeaf } from '../renditions/leaf.js';
+import { isCurrentRendition } from '../renditions/leaf.js';
 
 export interface Strays {
   /** Objects that a record says are not its file's, and unchecked uploads and exports that nothing waits for. */
@@ -34,7 +34,7 @@ async function classify(
   const place = parseKey(key);
   if (!place) return undefined;
   if (place.area === 'exports')
-    return (await findJob(table, place.space, place.id))?.objectName === place.leaf
+    return (await findExport(table, place.space, place.id))?.objectName === place.leaf
       ? undefined
       : 'orphans';
 
@@ -42,13 +42,12 @@ async function classify(
     ? findExposed(table, place.id)
     : findRecord(table, place.space, place.id));
   if (!file) return 'unrecorded';
+  if (checkedKeys(file).includes(key)) return undefined;
   // Until its deadline, the file may yet be settled, and its record then decides.
-  if (file.view === 'pending') return file.upload.deadline < cutoff ? 'unrecorded' : undefined;
+  if (file.view === 'pending')
+    return (file.reviewBy ?? file.upload.deadline) < cutoff ? 'unrecorded' : undefined;
   if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return 'orphans';
-  const isInUse =
-    place.leaf === file.objectName ||
-    checkedKeys(file).includes(key) ||
-    parseRenditionLeaf(file, place.leaf);
+  const isInUse = place.leaf === file.objectName || isCurrentRendition(file, place.leaf);
   return isInUse ? undefined : 'orphans';
 }
 

@@ -5,6 +5,7 @@ import { dueItems, readBookmark, writeBookmark, type DueItem } from '../../platf
 import { list, remove } from '../../platform/storage/bucket.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { tendExport } from '../exports/upkeep.js';
+import { tendJob } from '../jobs/upkeep.js';
 import { endLease } from '../renditions/lease.js';
 import { tendFile, type Sweeping } from './files.js';
 import { straysAmong } from './orphans.js';
@@ -37,6 +38,7 @@ async function sweepBucket(
 
 function tend(services: Sweeping, { chore, space, id }: DueItem): Promise<unknown> {
   if (chore === 'export') return tendExport(services, { space, id });
+  if (chore === 'job') return tendJob(services, space, id);
   return chore === 'lease' ? endLease(services, space, id) : tendFile(services, space, id);
 }
 

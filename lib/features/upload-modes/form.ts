@@ -15,7 +15,7 @@ async function sizeRange(
   if (!upload?.anySize || !policy) return { min: file.size, max: file.size };
   // A form submitted with no file chosen sends an empty one.
   const min = Math.max(1, policy.minSize);
-  const room = await roomInQuota(services, file);
+  const room = await roomInQuota(services, file, upload);
   const max = Math.min(
     policy.maxSize,
     upload.narrowing.maxSize ?? Infinity,

@@ -36,6 +36,6 @@ export async function abandonUpload(
   services: Storing,
   file: FileRecord | undefined,
 ): Promise<void> {
-  if (file?.view === 'pending')
+  if (file?.view === 'pending' && !file.upload.from)
     await stepsOf(file.upload.mode).abandon?.(services, file, file.upload);
 }

@@ -13,7 +13,7 @@ import { presignPart } from '../../platform/storage/presign.js';
 import type { LiveFile, PendingFile } from '../../rules/file/record.js';
 import { wrongState } from '../../rules/file/states.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
-import { quotaProblem } from '../../rules/policy/quota.js';
+import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { UPLOAD_URL_SECONDS, type Storing } from './mode.js';
 import { takesAnySize } from './modes.js';
@@ -53,15 +53,10 @@ async function admitUpTo(services: Storing, file: PendingFile, bytes: number): P
     const values = { name: file.name, max: formatBytes(max) };
     throw refuse(policy, 'too_large', '{name} is over the limit of {max}.', values);
   }
-  const quotaBytes = settings.quota?.bytes;
+  const quotaBytes = quotaOf(settings, file.upload.quota)?.bytes;
   if (quotaBytes === undefined || file.reserved === undefined || bytes <= file.reserved) return;
-  const used = { files: 0, bytes: quotaBytes - (await roomInQuota(services, file)) };
-  const problem = quotaProblem(
-    { bytes: quotaBytes },
-    used,
-    { name: file.name, size: bytes },
-    policy,
-  );
+  const used = { files: 0, bytes: quotaBytes - (await roomInQuota(services, file, file.upload)) };
+  const problem = quotaProblem({ bytes: quotaBytes }, used, { files: 0, bytes }, file.name, policy);
   if (problem) throw problem;
   if (!(await reserve(services, quotaBytes, file, { ...file, reserved: bytes })))
     throw new Problem('too_many_requests', 'Another request is extending this upload. Try again.');

@@ -4,9 +4,9 @@ import { usageOf } from '../../platform/catalog/quota.js';
 import { RESERVING_SHARD, writeReservation } from '../../platform/catalog/reservations.js';
 import { withShard } from '../../platform/catalog/shards.js';
 import { readCounts } from '../../platform/catalog/tally.js';
-import type { FileFields, PendingFile } from '../../rules/file/record.js';
+import type { FileFields, PendingFile, UploadTerms } from '../../rules/file/record.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
-import { mostPendingBytes, pendingProblem } from '../../rules/policy/quota.js';
+import { mostPendingBytes, pendingProblem, quotaOf } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
 
 const ATTEMPTS = 30;
@@ -15,8 +15,9 @@ const ATTEMPTS = 30;
 export async function roomInQuota(
   { table, settings }: Needs,
   { space }: FileFields,
+  upload: UploadTerms,
 ): Promise<number> {
-  const most = settings.quota?.bytes;
+  const most = quotaOf(settings, upload.quota)?.bytes;
   return most === undefined ? Infinity : most - usageOf(await readCounts(table, space, [])).bytes;
 }
 

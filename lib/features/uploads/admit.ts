@@ -1,9 +1,16 @@
+import { SECOND } from '../../contract/limits.js';
 import type { Policy } from '../../contract/policy.js';
 import { Problem } from '../../contract/problem.js';
 import type { DeclaredFile, UploadMode } from '../../contract/upload.js';
-import type { Caller } from '../../rules/access/caller.js';
-import { createdAt } from '../../rules/file/ids.js';
-import type { PendingFile, UploadTerms } from '../../rules/file/record.js';
+import { requireAllowed } from '../../rules/access/allow.js';
+import { grantOf, type Caller } from '../../rules/access/caller.js';
+import {
+  LABELS,
+  type PendingFile,
+  type StoredFile,
+  type UploadTerms,
+} from '../../rules/file/record.js';
+import { withLabelsOf } from '../../rules/file/revisions.js';
 import { canonicalType, charsetOf, claimedType } from '../../rules/media-types/types.js';
 import { mayAccept } from '../../rules/policy/accept.js';
 import { checkSize, checkVisibility, refuseType } from '../../rules/policy/checks.js';
@@ -20,10 +27,14 @@ export interface Admission {
   caller: Caller;
   policy: Policy;
   grace: number;
+  now: number;
+  /** The file that this one is to replace, as far as that is known now. */
+  target?: StoredFile;
+  terms: Pick<UploadTerms, 'onConflict' | 'quota' | 'from'>;
 }
 
-function cleanPath(
-  policy: Policy,
+export function cleanPath(
+  policy: Policy | undefined,
   { name, folder = '' }: DeclaredFile,
 ): { name: string; folder: string } {
   try {
@@ -39,15 +50,16 @@ function cleanPath(
 
 /** The checks that need no bytes. It throws the refusal. */
 export function admit(
-  { caller, policy, grace, mode }: Admission,
+  { caller, policy, grace, mode, now, target, terms }: Admission,
   declared: DeclaredFile,
   id: string,
 ): Admitted {
   const { name, folder } = cleanPath(policy, declared);
   const { size = 0, meta = {}, visibility = policy.visibility[0] ?? 'private' } = declared;
+  const { expiresIn = policy.expiresIn } = declared;
   const { mostBytes, timeToUpload } = stepsOf(mode);
   if (declared.size !== undefined) checkSize(policy, name, size);
-  if (size > mostBytes) {
+  if (size > mostBytes && !terms.from) {
     throw new Problem(
       'too_large',
       `${name} is above 5 GiB, the limit of the mode "${mode}". Use "multipart".`,
@@ -58,10 +70,11 @@ export function admit(
   if (policy.accept && !mayAccept(policy.accept, hints))
     throw refuseType(policy, 'type_not_accepted', name, type);
   checkVisibility(policy, name, visibility);
-  checkMeta(policy, name, meta);
 
-  const now = createdAt(id);
-  return {
+  const mayReplace = declared.replaces !== undefined || terms.onConflict === 'replace';
+  const given = { ...declared, expiresAt: declared.expiresIn };
+  const named = LABELS.filter((label) => given[label] !== undefined);
+  const own: Admitted = {
     view: 'pending',
     space: caller.space,
     spaceName: caller.spaceName,
@@ -76,6 +89,8 @@ export function admit(
     tags: cleanTags(declared.tags ?? []),
     meta,
     focus: declared.focus,
+    expiresAt: expiresIn && now + expiresIn * SECOND,
+    backdated: declared.createdAt === undefined ? undefined : true,
     updatedAt: now,
     version: 1,
     followed: 1,
@@ -87,6 +102,20 @@ export function admit(
       narrowing: caller.narrowing,
       sha256: declared.sha256?.toLowerCase(),
       userAgent: caller.userAgent,
+      grant: mayReplace || caller.allow ? grantOf(caller) : undefined,
+      replaces: declared.replaces === undefined ? undefined : target?.id,
+      named: mayReplace ? named : undefined,
+      ...terms,
     },
   };
+  const file = target ? withLabelsOf(target, own, named) : own;
+  checkMeta(policy, name, file.meta);
+  const asDeclared = {
+    ...file,
+    id: target?.id ?? id,
+    owner: target?.owner ?? file.owner,
+    upload: { ...file.upload, mode: 'put' },
+  } as const;
+  requireAllowed(caller, 'write', asDeclared, 'as it is declared');
+  return file;
 }

@@ -1,4 +1,7 @@
-import { incomingKey, parseIncomingKey } from '../../platform/storage/keys.js';
+import { log } from '../../platform/aws/log.js';
+import type { Location } from '../../platform/storage/copy.js';
+import { incomingKey, originalKey, parseIncomingKey } from '../../platform/storage/keys.js';
+import type { PendingFile } from '../../rules/file/record.js';
 import type { Arrival } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 
@@ -23,3 +26,21 @@ export const queueInTurn = (
   arrivedAt: number,
 ): Promise<void> =>
   arrivals.send({ ...arrivalOf(incomingKey(upload), arrivedAt), inTurn: true }, upload.space);
+
+/** The same for bytes that raise no event, as they are stored already. The record is due, so the sweeper makes up for a failure. */
+export const queueOrLeave = (
+  services: Needs<'arrivals'>,
+  upload: { space: string; id: string },
+): Promise<void> =>
+  queueInTurn(services, upload, services.now()).catch((error: unknown) =>
+    log.warn('a validation was left to the sweeper', { error }),
+  );
+
+/** Where an upload's bytes are taken from. */
+export const sourceOf = ({ storage }: Needs<'storage'>, file: PendingFile): Location =>
+  file.upload.from
+    ? {
+        bucket: storage.files,
+        key: originalKey({ ...file, id: file.upload.from.id }, file.upload.from.objectName),
+      }
+    : { bucket: storage.incoming, key: incomingKey(file) };

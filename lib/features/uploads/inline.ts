@@ -1,9 +1,7 @@
 import pMap from 'p-map';
 import { limits } from '../../contract/limits.js';
 import { checkBatchSize, Problem } from '../../contract/problem.js';
-import type { DeclaredFile } from '../../contract/upload.js';
-import { poll } from '../../platform/aws/waiting.js';
-import { findFiles } from '../../platform/catalog/files.js';
+import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
 import { put } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
@@ -12,6 +10,7 @@ import { sizeMismatch } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Needs } from '../services/services.js';
 import { startUploads, type Idempotency } from './start.js';
+import { awaitVerdicts } from './verdicts.js';
 
 export interface InlineFile {
   declared: DeclaredFile;
@@ -20,43 +19,15 @@ export interface InlineFile {
 
 export interface InlineUpload {
   policy?: string;
+  onConflict?: UploadRequest['onConflict'];
   files: InlineFile[];
-}
-
-/** The files, once none is pending or the time is up. Those that have settled are not read again. */
-export async function awaitSettled(
-  { table }: Needs,
-  space: string,
-  ids: string[],
-  seconds: number,
-): Promise<Map<string, LiveFile>> {
-  const files = new Map<string, LiveFile>();
-  let open = ids;
-  async function read(): Promise<number> {
-    const found = await findFiles(table, space, open);
-    for (const id of open) {
-      const file = found.get(id);
-      if (file) files.set(id, file);
-      else files.delete(id);
-    }
-    open = open.filter((id) => found.get(id)?.view === 'pending');
-    return open.length;
-  }
-  // With more files pending, each read costs more and the wait is longer, so the pauses grow with them.
-  await poll(
-    seconds,
-    read,
-    (left) => left === 0,
-    (left) => left * 5,
-  );
-  return files;
 }
 
 /** Sends the bytes the way of any other upload, and waits for the verdicts. */
 export async function uploadInline(
   services: Needs<'storage'>,
   caller: Caller,
-  { policy, files: given }: InlineUpload,
+  { policy, onConflict, files: given }: InlineUpload,
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
   checkBatchSize(given.length, 'files');
@@ -81,7 +52,7 @@ export async function uploadInline(
   const started = await startUploads(
     services,
     caller,
-    { policy, mode: 'put', files: declared },
+    { policy, onConflict, mode: 'put', files: declared },
     idempotency,
   );
 
@@ -96,7 +67,7 @@ export async function uploadInline(
     return [file.id];
   };
   const ids = (await pMap(started, store, { concurrency: 16 })).flat();
-  const settled = await awaitSettled(services, caller.space, ids, limits.waitSeconds);
+  const settled = await awaitVerdicts(services, caller.space, ids, limits.waitSeconds);
   const results = started.map((file) =>
     file instanceof Problem ? file : (settled.get(file.id) ?? file),
   );

@@ -14,14 +14,19 @@ import {
 } from '../../platform/storage/bucket.js';
 import { copy, type Location } from '../../platform/storage/copy.js';
 import { objectHeaders } from '../../platform/storage/headers.js';
-import { derivedKey, incomingKey, originalKey, publicKey } from '../../platform/storage/keys.js';
+import { derivedKey, originalKey, publicKey } from '../../platform/storage/keys.js';
 import { randomToken } from '../../rules/file/ids.js';
-import { commonFields, type PendingFile, type StoredFile } from '../../rules/file/record.js';
+import {
+  commonFields,
+  type FileFields,
+  type PendingFile,
+  type StoredFile,
+} from '../../rules/file/record.js';
 import { visibilityNow } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
-import { hasPublicCopy, makePublicCopy } from '../delivery/exposure.js';
 import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
+import { sourceOf } from './arrival.js';
 import { checkArrivedSize, identifyUpload, judge, policiesOf } from './judge.js';
 
 type Storing = Needs<'storage'>;
@@ -40,7 +45,8 @@ async function guessHeaders(
 ): Promise<ObjectHeaders> {
   if (size <= PEEK_ABOVE)
     return objectHeaders({ ...file, charset: isTextual(file.type) ? 'utf-8' : undefined });
-  const fetch: Fetch = (range) => read(services.storage.incoming, incomingKey(file), range);
+  const { bucket, key } = sourceOf(services, file);
+  const fetch: Fetch = (range) => read(bucket, key, range);
   const start = await fetch([0, TEXT_SAMPLE_BYTES - 1]);
   const sample = await scan([start], start.length);
   return objectHeaders(await identifyUpload(services, file, size, sample, fetch, true));
@@ -52,7 +58,7 @@ async function copyIncoming(
   file: PendingFile,
   to: Location,
 ): Promise<ObjectHeaders | undefined> {
-  const from = { bucket: services.storage.incoming, key: incomingKey(file) };
+  const from = sourceOf(services, file);
   // A large file is read and copied by ranges, which S3 refuses for ever where the declared size is wrong.
   const mustMeasure = file.size > PEEK_ABOVE || takesAnySize(file);
   const size = mustMeasure ? (await head(from.bucket, from.key))?.size : file.size;
@@ -66,7 +72,7 @@ async function copyIncoming(
 /** Erases the objects that were staged under one name. Only for a name that no record has, or ever will. */
 export async function discard(
   { storage }: Storing,
-  file: PendingFile,
+  file: Pick<FileFields, 'space' | 'id' | 'visibility'>,
   objectName: string,
 ): Promise<void> {
   await erase(storage.files, originalKey(file, objectName));
@@ -74,14 +80,19 @@ export async function discard(
 }
 
 /**
- * Checks an upload and puts all its objects in place. Gives the record that is to point to them,
+ * Checks an upload and puts its private objects in place, under the id `home`. Gives a record that points to them,
  * or undefined if no bytes have arrived. A refusal is thrown, and leaves nothing behind.
  */
-export async function stage(services: Staging, file: PendingFile): Promise<StoredFile | undefined> {
+export async function stage(
+  services: Staging,
+  file: PendingFile,
+  home: string,
+): Promise<StoredFile | undefined> {
+  const owned = { ...file, id: home };
   const { files } = services.storage;
   const at = (objectName: string): Location => ({
     bucket: files,
-    key: originalKey(file, objectName),
+    key: originalKey(owned, objectName),
   });
   const first = randomToken(20);
   let objectName = first;
@@ -104,7 +115,7 @@ export async function stage(services: Staging, file: PendingFile): Promise<Store
       await erase(files, at(first).key);
     }
     const stored: StoredFile = {
-      ...commonFields(file),
+      ...commonFields(owned),
       ...{ type, charset, size, sha256 },
       ...facts,
       examinedAt: kindOf(type) && services.now(),
@@ -114,16 +125,14 @@ export async function stage(services: Staging, file: PendingFile): Promise<Store
       salt: randomToken(20),
     };
     const puts = [...derived].map(([name, bytes]) =>
-      put(files, derivedKey(file, objectName, name), bytes),
+      put(files, derivedKey(owned, objectName, name), bytes),
     );
     // None may still be on its way when a failure erases them.
     await Promise.allSettled(puts);
     await Promise.all(puts);
-    // The public copy can be made before the record is stored, since its random key is in no link yet.
-    if (hasPublicCopy(services, stored)) await makePublicCopy(services, stored);
     return stored;
   } catch (error) {
-    for (const made of new Set([first, objectName])) await discard(services, file, made);
+    for (const made of new Set([first, objectName])) await discard(services, owned, made);
     throw error;
   }
 }

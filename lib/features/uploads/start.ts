@@ -1,21 +1,26 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
-import type { UploadRequest } from '../../contract/upload.js';
+import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
 import { log, metrics } from '../../platform/aws/log.js';
-import { createFile, findRecord } from '../../platform/catalog/files.js';
+import { createFile, findOutcomes, findRecord } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
 import { rememberRequest, RETRY_WINDOW, wasPurged } from '../../platform/catalog/requests.js';
+import { readSpaceState } from '../../platform/catalog/spaces.js';
 import { readCounts } from '../../platform/catalog/tally.js';
-import type { Caller } from '../../rules/access/caller.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
 import { createdAt, digest, newId } from '../../rules/file/ids.js';
-import type { LiveFile, PendingFile, Sending } from '../../rules/file/record.js';
+import type { LiveFile, PendingFile, Sending, UploadTerms } from '../../rules/file/record.js';
+import { revisionsOf } from '../../rules/file/revisions.js';
+import { timeIn } from '../../rules/filter/date.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
+import { seesUpload } from '../access/find.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload, checkFitsMode, modeFor, stepsOf } from '../upload-modes/modes.js';
 import { reserve } from '../upload-modes/room.js';
-import { admit, type Admitted } from './admit.js';
+import { admit, cleanPath, type Admitted } from './admit.js';
+import { findTarget } from './target.js';
 
 export interface Idempotency {
   key: string;
@@ -23,27 +28,43 @@ export interface Idempotency {
   content: string;
 }
 
-/** The ids of an earlier request with the same key, or else the fresh ones. */
+interface Identified {
+  ids: string[];
+  at: number;
+}
+
+function freshIds(caller: Caller, files: DeclaredFile[], now: number): Identified {
+  const ids = files.map(({ createdAt: given }, place) => {
+    if (given === undefined) return newId(now, place);
+    requireScope(caller, 'admin');
+    // A clock that is ahead must not put a file in front of later ones.
+    return newId(Math.min(timeIn(given, `files[${place}].createdAt`), now), place);
+  });
+  return { ids, at: now };
+}
+
+/** Those of an earlier request with the same key, or else the fresh ones. */
 async function idsFor(
   { table, now }: Needs,
   caller: Caller,
-  fresh: string[],
+  fresh: Identified,
   { key, content }: Idempotency,
-): Promise<string[]> {
+): Promise<Identified> {
   const fingerprint = digest(content, 32);
   const first = await rememberRequest(
     table,
     { ...caller, key, now: now() },
-    { fingerprint, ids: fresh },
+    { fingerprint, ...fresh },
   );
-  if (first.fingerprint === fingerprint) return first.ids;
+  if (first.fingerprint === fingerprint)
+    return { ids: first.ids, at: first.at ?? createdAt(first.ids[0] ?? '') };
   const detail = 'This Idempotency-Key was used for a different request in the last 24 hours.';
   throw new Problem('idempotency_key_reused', detail, { param: 'Idempotency-Key' });
 }
 
 /** Undefined where the file has a record already. */
 async function store(services: Needs, file: PendingFile): Promise<PendingFile | undefined> {
-  const quotaBytes = services.settings.quota?.bytes;
+  const quotaBytes = quotaOf(services.settings, file.upload.quota)?.bytes;
   if (quotaBytes === undefined) return (await createFile(services.table, file)) ? file : undefined;
   const reserving = { ...file, reserved: file.size };
   return (await reserve(services, quotaBytes, undefined, reserving)) ? reserving : undefined;
@@ -73,44 +94,84 @@ async function create(
 const removed = (): Problem =>
   new Problem('upload_expired', 'The file that this Idempotency-Key made has since been removed.');
 
+/** The upload that a repeated request made the first time, as the caller may see it now. Undefined if it never got that far. */
+async function earlierUpload(
+  { table, now }: Needs,
+  caller: Caller,
+  id: string,
+  firstAt: number,
+): Promise<LiveFile | undefined> {
+  const earlier = await findRecord(table, caller.space, id);
+  const file =
+    earlier?.view === 'purged' ? (await findOutcomes(table, caller.space, [id])).get(id) : earlier;
+  if (file && seesUpload(caller, file)) return file;
+  // There is no record if the first request died before storing it, or after a purge.
+  if (earlier || now() - firstAt > RETRY_WINDOW || (await wasPurged(table, caller.space, id)))
+    throw removed();
+  return undefined;
+}
+
 /** Stores a pending record for each file that passes the early checks, and gives a refusal for each other. */
 export async function startUploads(
   services: Needs<'storage'>,
   caller: Caller,
-  request: UploadRequest,
+  request: UploadRequest & Pick<UploadTerms, 'from'>,
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
   const { table, settings, grace } = services;
+  const { space } = caller;
   checkBatchSize(request.files.length, 'files');
   checkFitsMode(request);
-  const policy = grantedPolicy(settings, caller, request.policy);
-  const now = services.now();
-  const fresh = request.files.map((_, place) => newId(now, place));
-  const ids = idempotency ? await idsFor(services, caller, fresh, idempotency) : fresh;
-  const repeated = ids[0] !== fresh[0];
-  const quota = quotaOf(settings);
-  const used = quota && usageOf(await readCounts(table, caller.space, []));
+  // A replaced file keeps its policy, so a call that only replaces needs none.
+  const onlyReplaces = request.files.every(({ replaces }) => replaces !== undefined);
+  const asked =
+    onlyReplaces && !request.policy ? undefined : grantedPolicy(settings, caller, request.policy);
+  const onConflict = request.onConflict === 'keep' ? undefined : request.onConflict;
+  if (onConflict === 'replace') requireScope(caller, 'write');
 
-  async function start(declared: UploadRequest['files'][number], place: number): Promise<LiveFile> {
+  const now = services.now();
+  const fresh = freshIds(caller, request.files, now);
+  const [state, { ids, at }] = await Promise.all([
+    readSpaceState(table, space),
+    idempotency ? idsFor(services, caller, fresh, idempotency) : fresh,
+  ]);
+  if (state.erasedBy)
+    throw new Problem(
+      'wrong_state',
+      'This space is being erased, and takes no uploads until that is over.',
+    );
+  const repeated = ids[0] !== fresh.ids[0];
+  const quota = quotaOf(settings, state.quota);
+  const used = quota && usageOf(await readCounts(table, space, []));
+
+  async function start(declared: DeclaredFile, place: number): Promise<LiveFile> {
     const id = ids[place] ?? '';
-    const earlier = repeated ? await findRecord(table, caller.space, id) : undefined;
-    if (earlier && earlier.view !== 'purged') return earlier;
-    const mode = modeFor(request.mode, declared.size);
-    const file = admit({ caller, policy, grace, mode }, declared, id);
-    // A repeated request finds no record if the first one died before storing it, or after a purge.
-    const isGone =
-      earlier ||
-      now - createdAt(id) > RETRY_WINDOW ||
-      (repeated && (await wasPurged(table, caller.space, id)));
-    if (isGone) throw removed();
+    const earlier = repeated ? await earlierUpload(services, caller, id, at) : undefined;
+    if (earlier) return earlier;
+    const destination = {
+      space,
+      ...cleanPath(asked, declared),
+      replaces: declared.replaces,
+      onConflict,
+    };
+    const { target } = await findTarget(services, caller, asked, destination);
+    const policy = target || !asked ? grantedPolicy(settings, caller, target?.policy) : asked;
+    const mode = request.from ? 'put' : modeFor(request.mode, declared.size);
+    const terms = { onConflict, quota: state.quota, from: request.from };
+    const file = admit({ caller, policy, grace, mode, now, target, terms }, declared, id);
     if (quota && used) {
-      const problem = quotaProblem(quota, used, file, policy);
+      const dropped = target ? revisionsOf(target).slice(policy.revisions ?? 0) : [];
+      const more = {
+        files: target ? 0 : 1,
+        bytes: dropped.reduce((left, { size }) => left - size, file.size),
+      };
+      const problem = quotaProblem(quota, used, more, file.name, policy);
       if (problem) throw problem;
-      used.files += 1;
-      used.bytes += file.size;
+      used.files += more.files;
+      used.bytes += more.bytes;
     }
-    const asked = { size: declared.size, redirect: request.redirect };
-    return create(services, file, await stepsOf(mode).begin(services, file, asked));
+    const sizing = { size: declared.size, redirect: request.redirect };
+    return create(services, file, await stepsOf(mode).begin(services, file, sizing));
   }
 
   const results = await pMap(request.files, (file, place) => orProblem(() => start(file, place)), {

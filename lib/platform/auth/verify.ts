@@ -6,12 +6,9 @@ import {
   type JWTPayload,
 } from 'jose';
 import * as z from 'zod/mini';
-import { describeIssue } from '../../contract/issue.js';
 import { MINUTE, SECOND } from '../../contract/limits.js';
-import { Problem } from '../../contract/problem.js';
-import { SCOPES, type Caller, type Scope } from '../../rules/access/caller.js';
-import { spaceKey } from '../../rules/file/ids.js';
-import { ACCEPT_ENTRY } from '../../rules/media-types/family.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { invalid, toCaller } from '../../rules/access/claims.js';
 import type { Settings } from '../../rules/settings/settings.js';
 import type { Secrets } from '../aws/secrets.js';
 
@@ -28,53 +25,6 @@ const OIDC_ALGORITHMS = [
   'ES512',
   'EdDSA',
 ];
-
-const identifier = z.string().check(
-  z.minLength(1),
-  z.maxLength(256),
-  z.refine((text) => text.isWellFormed()),
-);
-
-const claimsSchema = z.object({
-  sub: identifier,
-  exp: z.number(),
-  space: z.optional(identifier),
-  scope: z.optional(z.string()),
-  /** Where Okta and Entra put the scopes: the first as a list, the second as text. */
-  scp: z.optional(z.union([z.string(), z.array(z.string())])),
-  policies: z.optional(z.array(z.string())),
-  maxSize: z.optional(z.int().check(z.gte(0))),
-  accept: z.optional(z.array(z.string().check(z.regex(ACCEPT_ENTRY))).check(z.maxLength(100))),
-});
-
-const invalid = (why: string): Problem => new Problem('invalid_token', `The token ${why}.`);
-
-/** An issuer may use `scp` for scopes of its own, so it counts only where it names one of ours. */
-function scopesOf({ scope, scp }: z.infer<typeof claimsSchema>): Scope[] {
-  const oursIn = (claim: string | string[]): Scope[] =>
-    SCOPES.filter((name) => [claim].flat().join(' ').split(/\s+/).includes(name));
-  const unstated = scp?.length === 0 ? [] : [...SCOPES];
-  const [inScope, inScp] = [oursIn(scope ?? unstated), oursIn(scp ?? [])];
-  if (inScp.length === 0) return inScope;
-  return inScope.length === 0 ? inScp : inScope.filter((name) => inScp.includes(name));
-}
-
-function toCaller(payload: JWTPayload): Caller {
-  const { data, error } = claimsSchema.safeParse(payload, { reportInput: true });
-  if (!data) {
-    const [issue] = error.issues.map(describeIssue);
-    throw invalid(`has a bad claim: ${issue?.path} ${issue?.reason}`);
-  }
-  const spaceName = data.space ?? data.sub;
-  return {
-    sub: data.sub,
-    spaceName,
-    space: spaceKey(spaceName),
-    scopes: scopesOf(data),
-    policies: data.policies,
-    narrowing: { maxSize: data.maxSize, accept: data.accept },
-  };
-}
 
 async function discoverKeys(issuer: string): Promise<ReturnType<typeof createRemoteJWKSet>> {
   const url = `${issuer.replace(/\/$/, '')}/.well-known/openid-configuration`;
@@ -108,10 +58,14 @@ export function createVerifier(settings: Settings, secrets: Secrets): Verify {
   const known = new Map<string, { caller: Caller; until: number }>();
   let issuerKeys: ReturnType<typeof createRemoteJWKSet> | undefined;
 
+  const isFromIssuer = (token: string): boolean =>
+    settings.auth !== undefined && algorithmOf(token) !== 'HS256';
+
   async function payloadOf(token: string): Promise<JWTPayload> {
-    if (settings.auth && algorithmOf(token) !== 'HS256') {
+    if (settings.auth && isFromIssuer(token)) {
       issuerKeys ??= await discoverKeys(settings.auth.issuer);
-      return (await jwtVerify(token, issuerKeys, { ...settings.auth, algorithms: OIDC_ALGORITHMS }))
+      const { issuer, audience } = settings.auth;
+      return (await jwtVerify(token, issuerKeys, { issuer, audience, algorithms: OIDC_ALGORITHMS }))
         .payload;
     }
     const check = async (secret: string): Promise<JWTPayload> =>
@@ -130,7 +84,7 @@ export function createVerifier(settings: Settings, secrets: Secrets): Verify {
     const payload = await payloadOf(token).catch((error: unknown) => {
       throw blame(error);
     });
-    const caller = toCaller(payload);
+    const caller = toCaller(settings, payload, isFromIssuer(token));
     if (known.size >= REMEMBERED_TOKENS) known.clear();
     known.set(token, { caller, until: Math.min((payload.exp ?? 0) * SECOND, Date.now() + MINUTE) });
     return caller;

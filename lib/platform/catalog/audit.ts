@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { FileRecord } from '../../rules/file/record.js';
 import { fromItem, tagEntries, toItem, unchanged } from './files.js';
-import { ownerKey, partitions, type Key } from './keys.js';
+import { dueAttributes, ownerKey, partitions, type Key } from './keys.js';
 import type { Item, Table } from './table.js';
 import { addCounts, addToShard, counterEntries, countsIn, countsOf, type Counts } from './tally.js';
 
@@ -55,6 +55,12 @@ async function survey(table: Table): Promise<Survey> {
     if (letter === 'h') found.histories.set(pk, [...(found.histories.get(pk) ?? []), { pk, sk }]);
     if (letter === 's' && space) tally(space, countsIn(item), 1);
     if (letter === 'c') tally(space, counterEntries([item]), 1);
+    if (letter === 'j' && item.due === undefined)
+      found.findings.push({
+        kind: 'index',
+        detail: `the job ${sk} is never due`,
+        repair: () => table.write({ put: { ...item, ...dueAttributes(sk, 0) } }),
+      });
     if (letter !== undefined) continue;
     const file = fromItem(item);
     found.files.push({ ...file, meta: {} });

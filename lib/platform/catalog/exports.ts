@@ -1,15 +1,19 @@
 import type { Export, ExportRequest } from '../../contract/export.js';
+import type { Ruled } from '../../rules/access/allow.js';
 import { isId } from '../../rules/file/ids.js';
 import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { dueAttributes, partitions, type Key } from './keys.js';
 import { allItems, partition, type Item, type Table } from './table.js';
 
-export interface ExportJob extends Pick<
+export interface ExportRecord extends Pick<
   Export,
   'id' | 'format' | 'name' | 'status' | 'progress' | 'skipped' | 'size' | 'error'
 > {
   space: string;
   spaceName: string;
+  /** Who started it, and what that token could see. The first release stored neither. */
+  owner?: string;
+  sight?: string;
   /** Goes up with every write, each of which depends on the one before. */
   revision: number;
   attempts: number;
@@ -22,6 +26,9 @@ export interface ExportJob extends Pick<
   due: number;
 }
 
+/** With the starter's rule of what may be read, if that has one. */
+export type StoredRequest = ExportRequest & { reader?: Ruled };
+
 const jobKey = (space: string, id: string): Key => ({ pk: partitions.exports(space), sk: id });
 
 /** Apart from the jobs, since 10,000 ids would be written with every report of progress, and read with every list. */
@@ -33,34 +40,34 @@ const requestKey = (space: string, id: string): Key => ({
 /** Where the first release stored a request. */
 const earlierRequestKey = (space: string, id: string): Key => jobKey(space, `${id}#request`);
 
-const toItem = (job: ExportJob): Key & Record<string, unknown> => ({
+const toItem = (job: ExportRecord): Key & Record<string, unknown> => ({
   ...jobKey(job.space, job.id),
   job: renamed(job, STORED_NAMES),
   ...dueAttributes(job.id, job.due),
 });
 
-const toJob = (item: Item): ExportJob =>
+const toJob = (item: Item): ExportRecord =>
   // The inverse of toItem, which alone writes this attribute.
-  renamed(item.job as object, OWN_NAMES) as unknown as ExportJob;
+  renamed(item.job as object, OWN_NAMES) as unknown as ExportRecord;
 
 /** Counts the exports that a space has ever started. It sorts before every job. */
 const countKey = (space: string): Key => jobKey(space, '#count');
 
 /** A space's exports, and how many it had started before they were read. */
-export async function listJobs(
+export async function listExports(
   table: Table,
   space: string,
-): Promise<{ jobs: ExportJob[]; started: number }> {
+): Promise<{ jobs: ExportRecord[]; started: number }> {
   const items = await allItems(table, partition(partitions.exports(space)));
   const count = items.find(({ sk }) => sk === countKey(space).sk);
   return { jobs: items.filter(({ job }) => job).map(toJob), started: Number(count?.started ?? 0) };
 }
 
-/** False where another export has been started since `listJobs` gave `started`. */
-export async function createJob(
+/** False where another export has been started since `listExports` gave `started`. */
+export async function createExport(
   table: Table,
-  job: ExportJob,
-  request: ExportRequest,
+  job: ExportRecord,
+  request: StoredRequest,
   started: number,
 ): Promise<boolean> {
   const outcome = await table.transact([
@@ -75,11 +82,11 @@ export async function createJob(
   return outcome.status === 'done';
 }
 
-export async function findJob(
+export async function findExport(
   table: Table,
   space: string,
   id: string,
-): Promise<ExportJob | undefined> {
+): Promise<ExportRecord | undefined> {
   const item = isId(id) ? await table.get(jobKey(space, id)) : undefined;
   return item && toJob(item);
 }
@@ -87,20 +94,20 @@ export async function findJob(
 /** Undefined where the job has expired meanwhile. */
 export async function readRequest(
   table: Table,
-  job: ExportJob,
-): Promise<ExportRequest | undefined> {
+  job: ExportRecord,
+): Promise<StoredRequest | undefined> {
   const item =
     (await table.get(requestKey(job.space, job.id))) ??
     (await table.get(earlierRequestKey(job.space, job.id)));
-  return item && (JSON.parse(String(item.request)) as ExportRequest);
+  return item && (JSON.parse(String(item.request)) as StoredRequest);
 }
 
 /** Undefined where someone else has written the job since it was read. */
-export async function updateJob(
+export async function updateExport(
   table: Table,
-  job: ExportJob,
-  changes: Partial<ExportJob>,
-): Promise<ExportJob | undefined> {
+  job: ExportRecord,
+  changes: Partial<ExportRecord>,
+): Promise<ExportRecord | undefined> {
   const next = { ...job, ...changes, revision: job.revision + 1 };
   const stored = await table.write({
     put: toItem(next),
@@ -111,7 +118,7 @@ export async function updateJob(
   return stored ? next : undefined;
 }
 
-export async function deleteJob(table: Table, job: ExportJob): Promise<void> {
+export async function deleteExport(table: Table, job: ExportRecord): Promise<void> {
   for (const keyOf of [requestKey, earlierRequestKey, jobKey])
     await table.write({ delete: keyOf(job.space, job.id) });
 }

@@ -1,5 +1,4 @@
 import type { Meta } from '../../contract/file.js';
-import { fileNotFound } from '../../contract/problem.js';
 import type { Facts } from '../../rules/file/facts.js';
 import { isId } from '../../rules/file/ids.js';
 import {
@@ -17,7 +16,7 @@ import { eraseHistory } from './history.js';
 import { dueAttributes, ownerKey, partitions, recordKey } from './keys.js';
 import { orderKeyOf } from './planning/order.js';
 import { rememberPurge } from './requests.js';
-import type { Item, Meter, Table, Write } from './table.js';
+import { partition, type Item, type Meter, type Table, type Write } from './table.js';
 
 /** Attributes that are worked out from the record, for the table and its indexes. */
 const COMPUTED = new Set(['pk', 'sk', 'v', 'text', 'kv', 'kn', 'ks', 'ku', 'kt', 'km', 'kf', 'kd']);
@@ -62,7 +61,7 @@ export function fromItem(item: Item): FileRecord {
   return file as unknown as FileRecord;
 }
 
-/** A tag's index entries. They repeat the fields that never change, for filters to use. */
+/** A tag's index entries. They repeat the fields that only a replacement changes, for filters to use. */
 export const tagEntries = (file: FileRecord): Item[] =>
   file.view === 'ready'
     ? file.tags.map((tag) => ({
@@ -82,10 +81,25 @@ export async function findRecord(
   return item && fromItem(item);
 }
 
-export async function getFile(table: Table, space: string, id: string): Promise<LiveFile> {
-  const file = await findRecord(table, space, id);
-  if (!file || file.view === 'purged') throw fileNotFound(id);
-  return file;
+/** Files by id, where an upload that has replaced a file stands for that file. */
+export async function findOutcomes(
+  table: Table,
+  space: string,
+  ids: string[],
+): Promise<Map<string, LiveFile>> {
+  const keys = [...new Set(ids)].filter(isId).map((id) => recordKey(space, id));
+  const records = (await table.getMany(keys)).map(fromItem);
+  const targets = await findFiles(
+    table,
+    space,
+    records.flatMap((file) => (file.view === 'purged' && file.mergedInto) || []),
+  );
+  return new Map(
+    records.flatMap((record) => {
+      const file = record.view === 'purged' ? targets.get(record.mergedInto ?? '') : record;
+      return file ? [[record.id, file] as const] : [];
+    }),
+  );
 }
 
 export async function findFiles(
@@ -128,6 +142,44 @@ export function unchanged(
     names: { '#version': 'version' },
     values: { ':version': file.version, ':reserved': reserved, ':examinedAt': examinedAt },
   };
+}
+
+export const recordWrite = (before: FileRecord, next: FileRecord): Write => ({
+  put: toItem(next),
+  ...unchanged(before),
+});
+
+/** Notes that a review has accepted the file. False where it has been settled meanwhile. */
+export function noteAccepted(
+  table: Table,
+  file: PendingFile,
+  reviewer: string,
+  due: number,
+): Promise<boolean> {
+  const guard = unchanged(file);
+  return table.write({
+    update: recordKey(file.space, file.id),
+    expression: 'SET acceptedBy = :reviewer, kd = :kd, due = :due',
+    ...guard,
+    values: {
+      ...guard.values,
+      ':reviewer': reviewer,
+      ':kd': dueAttributes(file.id, due).kd,
+      ':due': due,
+    },
+  });
+}
+
+/** A space's first records of every state or, `descending`, its last. The read is consistent. */
+export async function someRecords(
+  table: Table,
+  space: string,
+  limit: number,
+  descending = false,
+): Promise<FileRecord[]> {
+  return (
+    await table.query({ ...partition(partitions.records(space)), limit, descending })
+  ).items.map(fromItem);
 }
 
 /** Adds to a stored file's facts, which is no change of it. False where the file has changed since. */

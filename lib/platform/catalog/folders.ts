@@ -84,23 +84,29 @@ async function readCounters(
   }
 }
 
-/** The folders directly inside `parent` that hold a ready file at any depth. */
-export function readFolders(
+interface Children {
+  items: FolderPage['items'];
+  more: boolean;
+}
+
+/** The folders directly inside `parent` that hold a ready file at any depth, by these counts. */
+export function childrenIn(counts: Counts, request: FolderRequest): Children {
+  const children = new Set(
+    valuesOf(counts, 'folder').flatMap(({ value }) => childHolding(request, value) ?? []),
+  );
+  const names = [...children].sort((a, b) => (orderOf(request, a) < orderOf(request, b) ? -1 : 1));
+  return {
+    items: names.slice(0, request.limit).map((name) => ({ name, path: pathOf(request, name) })),
+    more: names.length > request.limit,
+  };
+}
+
+/** The same by the space's counters. */
+export const readFolders = (
   table: Table,
   space: string,
   request: FolderRequest,
-): Promise<{ items: FolderPage['items']; more: boolean }> {
-  return withShards(table, space, undefined, async (undrained) => {
-    const counts = addCounts(await readCounters(table, space, request, undrained), undrained);
-    const children = new Set(
-      valuesOf(counts, 'folder').flatMap(({ value }) => childHolding(request, value) ?? []),
-    );
-    const names = [...children].sort((a, b) =>
-      orderOf(request, a) < orderOf(request, b) ? -1 : 1,
-    );
-    return {
-      items: names.slice(0, request.limit).map((name) => ({ name, path: pathOf(request, name) })),
-      more: names.length > request.limit,
-    };
-  });
-}
+): Promise<Children> =>
+  withShards(table, space, undefined, async (undrained) =>
+    childrenIn(addCounts(await readCounters(table, space, request, undrained), undrained), request),
+  );

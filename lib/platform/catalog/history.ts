@@ -2,6 +2,7 @@ import { isObject, type Action, type FieldChange, type StowageFile } from '../..
 import type { Actor } from '../../rules/access/caller.js';
 import { withoutPlaceholder } from '../../rules/file/facts.js';
 import { describe, type FileRecord } from '../../rules/file/record.js';
+import { checkedKeys } from '../storage/keys.js';
 import { partitions } from './keys.js';
 import { allItems, partition, type Item, type Table } from './table.js';
 
@@ -15,6 +16,8 @@ export interface HistoryEntry {
   changes: FieldChange[];
   /** The file just after the change or, for a purge, just before. */
   file: StowageFile;
+  /** The checked objects that the record pointed to before the change, and no longer does. */
+  dropped?: string[];
 }
 
 const TRACKED = [
@@ -26,7 +29,10 @@ const TRACKED = [
   'deletedAt',
   'meta',
   'focus',
+  'expiresAt',
 ] as const;
+
+const CONTENT = ['revision', 'size', 'type', 'sha256'] as const;
 
 function differences(field: string, from: unknown, to: unknown): FieldChange[] {
   if (JSON.stringify(from) === JSON.stringify(to)) return [];
@@ -45,7 +51,10 @@ function differences(field: string, from: unknown, to: unknown): FieldChange[] {
 export function changesBetween(before: FileRecord, after: FileRecord): FieldChange[] {
   if (before.view === 'purged' || after.view === 'purged') return [];
   const [from, to] = [describe(before), describe(after)];
-  return TRACKED.flatMap((field) => differences(field, from[field], to[field]));
+  const isReplaced = from.revision !== undefined && from.revision !== to.revision;
+  return [...TRACKED, ...(isReplaced ? CONTENT : [])].flatMap((field) =>
+    differences(field, from[field], to[field]),
+  );
 }
 
 export function entryFor(
@@ -57,6 +66,9 @@ export function entryFor(
   const shown = after.view === 'purged' ? before : after;
   if (shown.view === 'purged') throw new Error('A purged file cannot change.');
   const file = { ...describe(shown), version: after.version };
+  // A purge erases all of a file's objects, known or not.
+  const kept = checkedKeys(after.view === 'purged' ? before : after);
+  const dropped = checkedKeys(before).filter((key) => !kept.includes(key));
   return {
     version: after.version,
     at: after.updatedAt,
@@ -65,6 +77,7 @@ export function entryFor(
     userAgent: actor.userAgent,
     changes: changesBetween(before, after),
     file: withoutPlaceholder(file),
+    dropped: dropped.length > 0 ? dropped : undefined,
   };
 }
 

@@ -8,7 +8,7 @@ export type Key = { pk: string; sk: string };
 
 const VIEW_LETTERS = { ready: 'r', trash: 't', pending: 'p', rejected: 'x' };
 
-/** Every partition of the table and its indexes. Only `owner`, `due` and `system` lie outside a space. */
+/** Every partition of the table and its indexes. Those after `jobs` lie outside a space. */
 export const partitions = {
   records: (space: string): string => space,
   view: (space: string, view: View): string => space + VIEW_LETTERS[view],
@@ -22,6 +22,8 @@ export const partitions = {
   exports: (space: string): string => `${space}#e`,
   exportRequests: (space: string): string => `${space}#q`,
   leases: (space: string): string => `${space}#r`,
+  jobs: (space: string): string => `${space}#j`,
+  spaces: '#spaces',
   owner: (id: string): string => `#o${id}`,
   due: (shard: number): string => `#d${shard}`,
   system: '#system',
@@ -45,9 +47,11 @@ export const dueAttributes = (
   due === undefined ? {} : { kd: partitions.due(id.charCodeAt(id.length - 1) % DUE_SHARDS), due };
 
 /** What a due item is. */
-export type Chore = 'file' | 'export' | 'lease';
+export type Chore = 'file' | 'export' | 'lease' | 'job';
+
+const CHORES: Record<string, Chore> = { e: 'export', r: 'lease', j: 'job' };
 
 export function choreOf({ pk }: Key): { space: string; chore: Chore } {
-  const [space = '', letter] = pk.split('#');
-  return { space, chore: letter === 'e' ? 'export' : letter === 'r' ? 'lease' : 'file' };
+  const [space = '', letter = ''] = pk.split('#');
+  return { space, chore: CHORES[letter] ?? 'file' };
 }

@@ -13,13 +13,16 @@ export const usageOf = (counts: Counts): Usage => ({
  * Under a quota every new file is counted in shard 0, so the other shards can only shrink after
  * they were read. A condition on shard 0 alone then holds the whole space to its quota.
  */
-export function withinQuota(write: Write, quota: Quota, shards: Item[], size: number): Write {
+export function withinQuota(write: Write, quota: Quota, shards: Item[], more: Usage): Write {
   const elsewhere = sumShards(shards.filter((shard) => shard.sk !== String(QUOTA_SHARD)));
   const rooms = [
-    ['kept', (quota.files ?? Infinity) - 1],
-    ['keptBytes', (quota.bytes ?? Infinity) - size],
+    ['kept', (quota.files ?? Infinity) - more.files],
+    ['keptBytes', (quota.bytes ?? Infinity) - more.bytes],
   ] as const;
-  const limited = rooms.filter(([, room]) => room < Infinity);
+  const limited = rooms.filter(
+    ([name, room]) => room < Infinity && (name === 'keptBytes' || more.files > 0),
+  );
+  if (limited.length === 0) return write;
   return {
     ...write,
     condition: limited

@@ -16,11 +16,11 @@ const purgeKey = (space: string, id: string): Key => ({
 /** Lets a repeated request tell a file that was purged from one that it has yet to store. */
 export async function rememberPurge(
   table: Table,
-  { space, id }: { space: string; id: string },
+  { space, id, backdated }: { space: string; id: string; backdated?: true },
   now: number,
 ): Promise<void> {
   // Twice the window, since the functions' clocks differ.
-  if (now - createdAt(id) > 2 * RETRY_WINDOW) return;
+  if (!backdated && now - createdAt(id) > 2 * RETRY_WINDOW) return;
   await table.write({ put: { ...purgeKey(space, id), expires: seconds(now + DAY) } });
 }
 
@@ -30,6 +30,8 @@ export const wasPurged = async (table: Table, space: string, id: string): Promis
 export interface RememberedRequest {
   fingerprint: string;
   ids: string[];
+  /** When it first came. The first release did not store this, and its ids tell. */
+  at?: number;
 }
 
 /** Remembers a request under its `Idempotency-Key` for a day. Gives the one that came first. */
@@ -47,6 +49,10 @@ export async function rememberRequest(
   });
   const earlier = first ? undefined : await table.get(where);
   return earlier
-    ? { fingerprint: String(earlier.fingerprint), ids: earlier.ids as string[] }
+    ? {
+        fingerprint: String(earlier.fingerprint),
+        ids: earlier.ids as string[],
+        at: earlier.at as number | undefined,
+      }
     : request;
 }

@@ -1,5 +1,6 @@
 import { digest } from '../../rules/file/ids.js';
 import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { keptBytesOf } from '../../rules/file/revisions.js';
 import { fold } from '../../rules/filter/fold.js';
 import { familyOf } from '../../rules/media-types/family.js';
 import { backOff } from '../aws/waiting.js';
@@ -50,7 +51,7 @@ export function countsOf(file: FileRecord): Counts {
   const counts = addCounts(new Map(), [
     [file.view, 1],
     ['kept', 1],
-    ['keptBytes', file.size],
+    ['keptBytes', keptBytesOf(file)],
   ]);
   if (file.view === 'trash') return counts;
   addCounts(counts, [['readyBytes', file.size]]);

@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FileRecord } from '../../rules/file/record.js';
 import type { Quota } from '../../rules/policy/quota.js';
-import { tagEntries, toItem, unchanged } from './files.js';
+import { recordWrite, tagEntries } from './files.js';
 import { historyItem, type HistoryEntry } from './history.js';
 import { ownerKey } from './keys.js';
-import { withinQuota } from './quota.js';
+import { usageOf, withinQuota } from './quota.js';
 import type { Item, Table, Write } from './table.js';
 import { addToShard, type Counts } from './tally.js';
 
@@ -11,6 +12,8 @@ import { addToShard, type Counts } from './tally.js';
 export interface Version {
   file: FileRecord;
   entry: HistoryEntry;
+  /** Further writes that are part of the change. Where one's condition fails, the change is outdated. */
+  alongside?: Write[];
 }
 
 /** What a version does to its space's counts, and the shard that is to take that. */
@@ -26,10 +29,10 @@ export type Written = 'stored' | 'outdated' | 'collided';
 
 function indexWrites(before: FileRecord, file: FileRecord): Write[] {
   const [old, current] = [tagEntries(before), tagEntries(file)];
-  const added = current.filter(({ pk }) => !old.some((entry) => entry.pk === pk));
+  const changed = current.filter((entry) => !old.some((one) => isDeepStrictEqual(one, entry)));
   const removed = old.filter(({ pk }) => !current.some((entry) => entry.pk === pk));
   return [
-    ...added.map((put) => ({ put })),
+    ...changed.map((put) => ({ put })),
     ...removed.map(({ pk, sk }) => ({ delete: { pk, sk } })),
     ...(file.exposed && !before.exposed
       ? [{ put: { ...ownerKey(file.id), space: file.space } }]
@@ -37,25 +40,28 @@ function indexWrites(before: FileRecord, file: FileRecord): Write[] {
   ];
 }
 
-function countWrite({ space, size }: FileRecord, { difference, shard, limit }: Counting): Write {
+function countWrite({ space }: FileRecord, { difference, shard, limit }: Counting): Write {
   const write = addToShard(space, shard, difference);
-  return limit ? withinQuota(write, limit.quota, limit.shards, size) : write;
+  return limit ? withinQuota(write, limit.quota, limit.shards, usageOf(difference)) : write;
 }
 
 /** Stores a version with its history entry, index entries and counts, all or nothing. */
 export async function writeVersion(
   table: Table,
   before: FileRecord,
-  { file, entry }: Version,
+  { file, entry, alongside = [] }: Version,
   counting?: Counting,
 ): Promise<Written> {
-  const record = { put: toItem(file), ...unchanged(before) };
+  const record = recordWrite(before, file);
   const outcome = await table.transact([
     record,
     { put: historyItem(file, entry) },
+    ...alongside,
     ...indexWrites(before, file),
     ...(counting ? [countWrite(file, counting)] : []),
   ]);
   if (outcome.status === 'done') return 'stored';
-  return outcome.status === 'refused' && outcome.write === record ? 'outdated' : 'collided';
+  return outcome.status === 'refused' && [record, ...alongside].includes(outcome.write)
+    ? 'outdated'
+    : 'collided';
 }

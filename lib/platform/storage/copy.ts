@@ -19,7 +19,7 @@ export async function copy(
   partBytes: number = size > limits.singleRequestBytes ? PART_BYTES : Infinity,
 ): Promise<void> {
   const { client, sdk } = await to.bucket.connect();
-  const CopySource = `${from.bucket.name}/${from.key}`;
+  const CopySource = `${from.bucket.name}/${from.key.split('/').map(encodeURIComponent).join('/')}`;
   if (size <= partBytes) {
     await client.send(
       // Without the tagging directive, S3 wants permission to read and write the source's tags.

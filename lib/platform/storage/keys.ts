@@ -1,5 +1,7 @@
-import { derivedOf, type Facts } from '../../rules/file/facts.js';
+import { derivedOf } from '../../rules/file/facts.js';
 import { isId } from '../../rules/file/ids.js';
+import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { revisionsOf } from '../../rules/file/revisions.js';
 
 /** Every object key. They are made of ids alone, never of a user's text. */
 interface Owned {
@@ -23,10 +25,23 @@ export const exportKey = (job: Owned, objectName: string): string => exportPrefi
 export const derivedKey = (file: Owned, objectName: string, name: string): string =>
   `${originalKey(file, objectName)}.${name}`;
 
-/** The original's key, then those of its derived objects. */
-export const checkedKeys = (file: Owned & Facts & { objectName: string }): string[] => [
-  originalKey(file, file.objectName),
-  ...derivedOf(file).map((name) => derivedKey(file, file.objectName, name)),
+/** The keys of the checked objects that a record points to: the original, what is derived from it, and earlier revisions. */
+export function checkedKeys(file: FileRecord): string[] {
+  if (file.view === 'pending')
+    return file.reviewBy && file.upload.from
+      ? [originalKey(file, file.upload.from.objectName)]
+      : [];
+  if (!isStored(file)) return [];
+  return [
+    ...revisionsOf(file).map(({ objectName }) => originalKey(file, objectName)),
+    ...derivedOf(file).map((name) => derivedKey(file, file.objectName, name)),
+  ];
+}
+
+/** All that a space has in the files bucket, its public copies aside. */
+export const spacePrefixes = (space: string): string[] => [
+  `private/${space}/`,
+  `exports/${space}/`,
 ];
 
 export type ObjectPlace =

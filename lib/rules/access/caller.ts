@@ -1,8 +1,6 @@
 import type { Narrowing } from '../../contract/policy.js';
 import { Problem } from '../../contract/problem.js';
-
-export const SCOPES = ['read', 'write', 'delete'] as const;
-export type Scope = (typeof SCOPES)[number];
+import type { Grant, Scope } from '../../contract/token.js';
 
 /** Who is to appear in a file's history. */
 export interface Actor {
@@ -10,23 +8,29 @@ export interface Actor {
   userAgent?: string;
 }
 
-export interface Caller extends Actor {
+export interface Caller extends Actor, Grant {
   spaceName: string;
   /** The space as it appears in keys. */
   space: string;
-  scopes: Scope[];
-  policies?: string[];
   narrowing: Narrowing;
 }
 
-/** Without the scope `read`, a token still sees the state of its own subject's files. */
-export const mayRead = (caller: Caller, file: { owner: string }): boolean =>
-  caller.scopes.includes('read') || file.owner === caller.sub;
+export const grantOf = ({ sub, scopes, policies, allow }: Grant): Grant => ({
+  sub,
+  scopes,
+  policies,
+  allow,
+});
 
-export function requireScope(caller: Caller, scope: Scope): void {
-  if (caller.scopes.includes(scope)) return;
-  throw new Problem(
-    'insufficient_scope',
-    `This needs the scope "${scope}", which the token lacks.`,
-  );
+export const hasScope = ({ scopes }: Grant, scope: Scope): boolean =>
+  scopes.includes(scope) || (scope === 'upload' && scopes.includes('write'));
+
+/** Without the scope `read`, a token still sees the state of its own subject's files. */
+export const mayRead = (grant: Grant, file: { owner: string }): boolean =>
+  hasScope(grant, 'read') || file.owner === grant.sub;
+
+export function requireScope(grant: Grant, scope: Scope): void {
+  if (hasScope(grant, scope)) return;
+  const wanted = scope === 'upload' ? '"upload" or "write"' : `"${scope}"`;
+  throw new Problem('insufficient_scope', `This needs the scope ${wanted}, which the token lacks.`);
 }

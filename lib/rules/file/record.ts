@@ -1,5 +1,6 @@
 import type { Focus, Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
 import type { Narrowing } from '../../contract/policy.js';
+import type { Grant } from '../../contract/token.js';
 import { showFacts, type Facts, type PictureLinks } from './facts.js';
 import { createdAt } from './ids.js';
 
@@ -17,6 +18,9 @@ export interface FileFields {
   tags: string[];
   meta: Meta;
   focus?: Focus;
+  expiresAt?: number;
+  /** Its id holds a time that the upload gave, not that of the upload. */
+  backdated?: true;
   updatedAt: number;
   version: number;
   /**
@@ -54,7 +58,21 @@ export interface UploadTerms {
   narrowing: Narrowing;
   sha256?: string;
   userAgent?: string;
+  /** The uploader's token, where the checked file or the one that it replaces has to be held to it. */
+  grant?: Grant;
+  /** The space's own quota when the upload started, in place of that of the settings. */
+  quota?: { files?: number; bytes?: number };
+  /** The file whose bytes these are to replace. */
+  replaces?: string;
+  onConflict?: 'replace' | 'refuse';
+  /** The labels that the upload gave. A replaced file keeps its others. */
+  named?: Label[];
+  /** The bytes are not sent, but are checked ones of this space: another file's, an earlier revision's, or its own in review. */
+  from?: { id: string; objectName: string };
 }
+
+export const LABELS = ['folder', 'tags', 'meta', 'visibility', 'focus', 'expiresAt'] as const;
+export type Label = (typeof LABELS)[number];
 
 export interface PendingFile extends FileFields {
   view: 'pending';
@@ -63,6 +81,21 @@ export interface PendingFile extends FileFields {
   /** Under a quota of bytes, how many of them this upload may put in the incoming bucket. */
   reserved?: number;
   upload: UploadTerms & Sending;
+  /** It has passed the checks, and is refused unless a review accepts it by this time. */
+  reviewBy?: number;
+  acceptedBy?: string;
+}
+
+/** A content that a file has had. */
+export interface Revision {
+  revision: number;
+  name: string;
+  size: number;
+  type: string;
+  charset?: string;
+  sha256: string;
+  objectName: string;
+  at: number;
 }
 
 export interface StoredFile extends FileFields, Facts {
@@ -78,6 +111,13 @@ export interface StoredFile extends FileFields, Facts {
   /** The name in the stored object's headers is out of date. */
   renamed?: true;
   deletedAt?: number;
+  /** Which content this is, and since when. Both are absent for the first. */
+  revision?: number;
+  revisedAt?: number;
+  /** The earlier contents that are kept, newest first. */
+  earlier?: Revision[];
+  /** The objects that were replaced lately, to which signed links may still be out. */
+  former?: { objectName: string; until: number }[];
 }
 
 export interface RejectedFile extends FileFields {
@@ -88,6 +128,8 @@ export interface RejectedFile extends FileFields {
 /** What is left between a purge and the removal of the last object. The API never shows it. */
 export interface PurgedFile extends FileFields {
   view: 'purged';
+  /** In place of a purge: the upload's bytes became this file's. Its record stays a while to say so. */
+  mergedInto?: string;
 }
 
 export type LiveFile = PendingFile | StoredFile | RejectedFile;
@@ -99,29 +141,38 @@ export const isStored = (file: FileRecord | undefined): file is StoredFile =>
 export const isPublic = (file: FileRecord | undefined): boolean =>
   file?.view === 'ready' && file.visibility === 'public';
 
+export const revisionOf = (file: StoredFile): number => file.revision ?? 1;
+
+export const isInReview = (file: FileRecord | undefined): boolean =>
+  file?.view === 'pending' && file.reviewBy !== undefined && file.acceptedBy === undefined;
+
 /** The fields that a file keeps from one state to the next. */
 export function commonFields(file: FileRecord): FileFields {
   const { space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta } =
     file;
-  const { focus, updatedAt, version, followed, due, exposed } = file;
+  const { focus, expiresAt, backdated, updatedAt, version, followed, due, exposed } = file;
   return {
     ...{ space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta },
-    ...{ focus, updatedAt, version, followed, due, exposed },
+    ...{ focus, expiresAt, backdated, updatedAt, version, followed, due, exposed },
   };
 }
 
 export const iso = (time: number): string => new Date(time).toISOString();
 
+const isoIfAny = (time: number | undefined): string | undefined =>
+  time === undefined ? undefined : iso(time);
+
 /** The file as the contract shows it, without its own link. */
 export function describe(file: LiveFile, links: PictureLinks = { variants: {} }): StowageFile {
   const stored = isStored(file) ? file : undefined;
+  const inReview = file.view === 'pending' && isInReview(file) ? file : undefined;
   return {
     id: file.id,
     name: file.name,
     folder: file.folder,
     size: file.size,
     type: file.type,
-    sha256: stored?.sha256,
+    sha256: stored?.sha256 ?? inReview?.upload.sha256,
     status: file.view === 'trash' ? 'ready' : file.view,
     error: file.view === 'rejected' ? file.error : undefined,
     policy: file.policy,
@@ -131,7 +182,10 @@ export function describe(file: LiveFile, links: PictureLinks = { variants: {} })
     meta: file.meta,
     createdAt: iso(createdAt(file.id)),
     updatedAt: iso(file.updatedAt),
-    deletedAt: stored?.deletedAt === undefined ? undefined : iso(stored.deletedAt),
+    deletedAt: isoIfAny(stored?.deletedAt),
+    expiresAt: isoIfAny(file.expiresAt),
+    reviewBy: isoIfAny(inReview?.reviewBy),
+    revision: stored && revisionOf(stored),
     version: file.version,
     focus: file.focus,
     ...showFacts(stored ?? {}, links),

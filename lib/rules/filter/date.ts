@@ -1,3 +1,5 @@
+import { Problem, quote } from '../../contract/problem.js';
+
 const ISO =
   /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:[T ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?)?)?$/i;
 
@@ -21,5 +23,16 @@ export function parseDate(text: string): number | undefined {
   if (Number.isNaN(time) || new Date(time).toISOString() !== stamp) return undefined;
   return (
     time - (sign === '-' ? -1 : 1) * (Number(offsetHours) * 60 + Number(offsetMinutes)) * 60_000
+  );
+}
+
+/** The same for a field of a request. */
+export function timeIn(text: string, param: string): number {
+  const time = parseDate(text);
+  if (time !== undefined && time >= 0) return time;
+  throw new Problem(
+    'invalid_request',
+    `${param} must be a time in ISO 8601 from 1970 on, not ${quote(text)}.`,
+    { param },
   );
 }

@@ -3,7 +3,7 @@ import type { LiveFile } from '../file/record.js';
 import { elementsOf, valueOf } from './fields.js';
 import { compareText, fold } from './fold.js';
 import { compileLike, type Matcher } from './like.js';
-import type { Filter, Test, TextTest, Value } from './tree.js';
+import { isUnder, type Filter, type Test, type TextTest, type Value } from './tree.js';
 
 const matchers = new WeakMap<Test, Matcher>();
 
@@ -47,6 +47,8 @@ function holdsFor(test: Exclude<Test, { op: 'null' }>, actual: Json): boolean {
       return compare(actual, test.value) >= 0;
     case 'between':
       return compare(actual, test.low) >= 0 && compare(actual, test.high) <= 0;
+    case 'under':
+      return typeof actual === 'string' && isUnder(actual, test.folder);
     case 'like':
       return typeof actual === 'string' && matcherOf(test)(fold(actual));
     default:

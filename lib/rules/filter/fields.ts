@@ -3,7 +3,7 @@ import { isObject, type Json } from '../../contract/file.js';
 import { quote } from '../../contract/problem.js';
 import { pictureOf } from '../file/facts.js';
 import { createdAt } from '../file/ids.js';
-import { isStored, type LiveFile, type StoredFile } from '../file/record.js';
+import { isStored, revisionOf, type LiveFile, type StoredFile } from '../file/record.js';
 import { parseDate } from './date.js';
 
 export type FieldContent = 'text' | 'number' | 'date' | 'boolean' | 'list' | 'meta';
@@ -37,6 +37,8 @@ const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['updatedAt', ['date', (file) => file.updatedAt]],
   ['tags', ['list', (file) => file.tags]],
   ['deletedAt', ['date', ofStored((file) => file.deletedAt)]],
+  ['expiresAt', ['date', (file) => file.expiresAt]],
+  ['revision', ['number', ofStored(revisionOf)]],
   ['image.width', ['number', ofStored((file) => file.image?.width)]],
   ['image.height', ['number', ofStored((file) => file.image?.height)]],
   ['image.takenAt', ['date', ofStored((file) => parseDate(file.image?.takenAt ?? ''))]],

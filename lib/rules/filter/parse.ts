@@ -9,19 +9,25 @@ import type { Filter, Value } from './tree.js';
 
 const COMPARISONS = ['<', '<=', '>', '>='] as const;
 const TEXT_TESTS = ['contains', 'startsWith', 'endsWith', 'ieq', 'like'] as const;
-const ALL_TESTS = `a test (=, !=, ${COMPARISONS.join(', ')}, between, in, not in, is null, has, ${TEXT_TESTS.join(', ')})`;
+const ALL_TESTS = `a test (=, !=, ${COMPARISONS.join(', ')}, between, in, not in, is null, has, under, ${TEXT_TESTS.join(', ')})`;
+
+const SUBJECT = '$sub';
 
 const not = (part: Filter): Filter => ({ op: 'not', part });
 
-/** Gives a tree, or throws `invalid_filter` with the position and what was expected there. */
-export function parseFilter(text: string): Filter {
+/** Gives a tree, or throws `invalid_filter` with the position and what was expected there. In a rule, `$sub` is `subject`. */
+export function parseFilter(text: string, subject?: string): Filter {
   if (lengthOf(text) > limits.filterLength) {
     throw filterError(
       limits.filterLength,
       `the filter is longer than the limit of ${count(limits.filterLength)} characters.`,
     );
   }
-  const tokens = tokenize(text);
+  const tokens = tokenize(text).map((token): Token =>
+    token.text === SUBJECT && subject !== undefined
+      ? { ...token, is: 'string', value: subject.normalize('NFC') }
+      : token,
+  );
   let index = 0;
   let tests = 0;
 
@@ -88,8 +94,22 @@ export function parseFilter(text: string): Filter {
         return { op: 'has', field, value: value(field) };
       throw filterError(position, `expected a test for one value, as ${field.name} is not a list.`);
     }
+    if (take('under')) {
+      if (field.name !== 'folder')
+        throw filterError(position, 'expected another test, as under is for folder alone.');
+      const isSubject = peek().text === SUBJECT;
+      const given = String(value(field));
+      // A subject such as "/" must not come out as the root.
+      return {
+        op: 'under',
+        field,
+        folder: isSubject ? given : given.split(/[/\\]/).filter(Boolean).join('/'),
+      };
+    }
     const op = TEXT_TESTS.find(take);
     if (!op) throw expected(ALL_TESTS);
+    if (op === 'like' && peek().text === SUBJECT)
+      throw expected('a pattern in quotes, as a subject may hold wildcards');
     if (['number', 'date', 'boolean'].includes(field.holds)) {
       throw filterError(
         position,

@@ -4,7 +4,7 @@ import { evaluate } from './evaluate.js';
 import { parseFilter } from './parse.js';
 import { parseWords, searchText } from './search.js';
 import { parseSort, type Sort } from './sort.js';
-import type { Filter } from './tree.js';
+import { allOf, type Filter } from './tree.js';
 
 export interface QueryText {
   filter?: string;
@@ -20,9 +20,13 @@ export interface Query {
   sort: Sort;
 }
 
-export const parseQuery = ({ filter, q = '', sort, view = 'ready' }: QueryText): Query => ({
+/** `rule` is what the asker may see at all. */
+export const parseQuery = (
+  { filter, q = '', sort, view = 'ready' }: QueryText,
+  rule?: Filter,
+): Query => ({
   view,
-  filter: filter?.trim() ? parseFilter(filter) : undefined,
+  filter: allOf(filter?.trim() ? parseFilter(filter) : undefined, rule),
   words: parseWords(q),
   sort: parseSort(sort?.trim() || undefined),
 });

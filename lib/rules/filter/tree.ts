@@ -13,6 +13,7 @@ export type Test = { field: Field } & (
   | { op: Comparison; value: Value }
   | { op: 'between'; low: Value; high: Value }
   | { op: TextTest; folded: string }
+  | { op: 'under'; folder: string }
   | { op: 'null' }
 );
 
@@ -21,3 +22,15 @@ export type Filter = Test | { op: 'and' | 'or'; parts: Filter[] } | { op: 'not';
 /** The parts that must all hold. */
 export const conjuncts = (filter: Filter | undefined): Filter[] =>
   !filter ? [] : filter.op === 'and' ? filter.parts.flatMap(conjuncts) : [filter];
+
+export function allOf(...filters: (Filter | undefined)[]): Filter | undefined {
+  const parts = filters.filter((filter) => filter !== undefined);
+  return parts.length > 1 ? { op: 'and', parts } : parts[0];
+}
+
+/** Whether `folder` is that one or below it. Everything is under the root. */
+export const isUnder = (folder: string, top: string): boolean =>
+  top === '' || folder === top || folder.startsWith(`${top}/`);
+
+/** A text as a filter writes it. */
+export const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;

@@ -1,8 +1,9 @@
 import type { Narrowing, Policy } from '../../contract/policy.js';
 import { Problem, quote } from '../../contract/problem.js';
-import type { Caller } from '../access/caller.js';
 import { intersectAccept, normalizeAccept } from './accept.js';
 import { policyNamed, type Policies } from './lookup.js';
+
+type Uploader = { policies?: string[]; narrowing: Narrowing };
 
 export function narrow(policy: Policy, by: Narrowing): Policy {
   const given = by.accept && normalizeAccept(by.accept);
@@ -14,12 +15,12 @@ export function narrow(policy: Policy, by: Narrowing): Policy {
   };
 }
 
-export const grantedPolicies = (settings: Policies, caller: Caller): Policy[] =>
+export const grantedPolicies = (settings: Policies, caller: Uploader): Policy[] =>
   settings.policies
     .filter((policy) => caller.policies?.includes(policy.name) ?? true)
     .map((policy) => narrow(policy, caller.narrowing));
 
-export function grantedPolicy(settings: Policies, caller: Caller, name = 'default'): Policy {
+export function grantedPolicy(settings: Policies, caller: Uploader, name = 'default'): Policy {
   const policy = policyNamed(settings, name);
   if (policy && (caller.policies?.includes(name) ?? true)) return narrow(policy, caller.narrowing);
   const choices =

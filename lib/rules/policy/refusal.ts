@@ -17,6 +17,8 @@ export const MESSAGE_CODES = [
   'upload_expired',
   'visibility_not_allowed',
   'quota_exceeded',
+  'already_exists',
+  'refused_in_review',
 ] as const satisfies ProblemCode[];
 
 export type Placeholders = Record<string, string | number | undefined>;

@@ -11,6 +11,9 @@ import {
   metaRuleSchema,
   type Policy,
 } from '../../contract/policy.js';
+import { SCOPES } from '../../contract/token.js';
+import { expiresInSchema } from '../../contract/upload.js';
+import { parseFilter } from '../filter/parse.js';
 import { ACCEPT_ENTRY } from '../media-types/family.js';
 import { normalizeAccept } from '../policy/accept.js';
 import { MESSAGE_CODES } from '../policy/refusal.js';
@@ -94,6 +97,10 @@ const policy = z
     variants: z._default(z.record(name, variant), {}),
     widths: z.optional(z.array(side).check(filled, z.maxLength(limits.widths))),
     location: z.optional(locationSchema),
+    revisions: z.optional(z.int().check(z.gte(0), z.lte(limits.revisions))),
+    expiresIn: z.optional(expiresInSchema),
+    review: z.optional(z.boolean()),
+    reviewWithin: z.optional(expiresInSchema),
     meta: z._default(z.record(z.string(), metaRule), {}),
     messages: z._default(z.partialRecord(z.enum(MESSAGE_CODES), z.string()), {}),
   })
@@ -115,7 +122,37 @@ const cdn = z
 
 const positive = z.int().check(z.gte(1));
 
+function mistakeIn(rule: unknown): string | undefined {
+  try {
+    return void parseFilter(String(rule), 'subject');
+  } catch (error) {
+    return (error as Error).message;
+  }
+}
+
+const rule = z.optional(
+  z
+    .string()
+    .check(z.refine((given) => !mistakeIn(given), { error: ({ input }) => mistakeIn(input) })),
+);
+
+const role = z.strictObject({
+  scope: z.optional(
+    z.pipe(
+      z.transform((value: unknown): unknown =>
+        typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value,
+      ),
+      z.array(z.enum(SCOPES)),
+    ),
+  ),
+  allow: z.optional(z.strictObject({ read: rule, write: rule, delete: rule })),
+  policies: z.optional(list(name)),
+});
+
+const claimName = z.optional(z.string().check(filled));
+
 const schema = z.strictObject({
+  roles: z.optional(z.record(z.string().check(filled), role)),
   policies: z._default(z.record(name, policy), {}),
   cors: z.prefault(
     z.strictObject({
@@ -129,7 +166,13 @@ const schema = z.strictObject({
     {},
   ),
   cdn: z._default(cdn, {}),
-  auth: z.optional(z.strictObject({ issuer: webUrl, audience: z.string().check(filled) })),
+  auth: z.optional(
+    z.strictObject({
+      issuer: webUrl,
+      audience: z.string().check(filled),
+      claims: z.optional(z.strictObject({ space: claimName, scope: claimName, role: claimName })),
+    }),
+  ),
   trashDays: z._default(z.number().check(z.gte(0), z.lte(36_500)), 30),
   webhooks: z._default(
     z.array(
@@ -161,7 +204,7 @@ const schema = z.strictObject({
 function withoutNulls(value: unknown, parent = ''): unknown {
   if (Array.isArray(value)) return value.map((item) => withoutNulls(item));
   if (!isObject(value)) return value;
-  const named = ['policies', 'meta', 'variants'].includes(parent);
+  const named = ['policies', 'meta', 'variants', 'roles'].includes(parent);
   return Object.fromEntries(
     Object.entries(value)
       .filter(([, item]) => named || item !== null)
@@ -188,6 +231,13 @@ export function parseSettings(given: unknown): Settings {
       accept: rules.accept && normalizeAccept(rules.accept),
     }),
   );
+  for (const [roleName, { policies: names = [] }] of Object.entries(result.data.roles ?? {})) {
+    const unknown = names.find((one) => !policies.some(({ name }) => name === one));
+    if (unknown)
+      throw new SettingsError(
+        `roles.${roleName}.policies names "${unknown}", which is not a policy`,
+      );
+  }
   const origins = result.data.cors.origins.map((origin) => origin.toLowerCase().replace(/\/$/, ''));
   return {
     ...result.data,

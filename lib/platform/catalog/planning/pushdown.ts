@@ -83,6 +83,7 @@ function throughSearchText(test: Test): Clause | undefined {
   const mention = (text: string): Clause | undefined =>
     text ? call('contains', 'text', text, false) : undefined;
   if (test.op === 'like') return join('and', test.folded.split(/[*?]/).slice(0, 3).map(mention));
+  if (test.op === 'under') return mention(fold(test.folder));
   if ('folded' in test) return mention(test.folded);
   const values = test.op === 'in' ? test.values : test.op === 'has' ? [test.value] : [];
   return join(

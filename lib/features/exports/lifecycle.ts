@@ -4,26 +4,29 @@ import { count, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
 import {
-  createJob,
-  findJob,
-  listJobs,
-  updateJob,
-  type ExportJob,
+  createExport,
+  findExport,
+  listExports,
+  updateExport,
+  type ExportRecord,
+  type StoredRequest,
+  deleteExport,
 } from '../../platform/catalog/exports.js';
 import { steadyExpiry } from '../../platform/links/links.js';
 import { exportKey } from '../../platform/storage/keys.js';
-import type { Caller } from '../../rules/access/caller.js';
+import { queryFor, seesWorkOf, sightOf } from '../../rules/access/allow.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
 import { createdAt, newId } from '../../rules/file/ids.js';
 import { iso } from '../../rules/file/record.js';
-import { parseQuery } from '../../rules/filter/query.js';
 import { cleanName } from '../../rules/policy/names.js';
+import { endExport } from '../changes/end-exports.js';
 import { countMatches } from '../listing/count.js';
 import { newReader } from '../listing/reader.js';
 import type { Needs } from '../services/services.js';
 import { checkAllowance } from './allowance.js';
 import { columnsOf } from './columns.js';
 
-export const expiryOf = (job: ExportJob): number => createdAt(job.id) + DAY;
+export const expiryOf = (job: ExportRecord): number => createdAt(job.id) + DAY;
 
 const MOST_FILES = {
   csv: limits.exportRows,
@@ -54,15 +57,15 @@ const MOST_IDS_IN_JOB = 100;
 
 async function storeWithinAllowance(
   { table, settings }: Needs,
-  job: ExportJob,
-  request: ExportRequest,
+  job: ExportRecord,
+  request: StoredRequest,
 ): Promise<void> {
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
-    const { jobs, started } = await listJobs(table, job.space);
+    const { jobs, started } = await listExports(table, job.space);
     // The SDK may have repeated a write whose reply was lost.
     if (jobs.some(({ id }) => id === job.id)) return;
     checkAllowance(settings, jobs);
-    if (await createJob(table, job, request, started)) return;
+    if (await createExport(table, job, request, started)) return;
     await backOff(attempt);
   }
   throw new Problem('too_many_requests', 'Too many exports are being started at once. Try again.');
@@ -72,11 +75,11 @@ export async function startExport(
   services: Needs<'exports'>,
   caller: Caller,
   request: ExportRequest,
-): Promise<ExportJob> {
+): Promise<ExportRecord> {
   const { table, settings } = services;
   const { space, spaceName } = caller;
   const { format, ids } = request;
-  const query = parseQuery(request);
+  const query = queryFor(caller, request);
   columnsOf(request);
   if (ids && ids.length > limits.rows) {
     throw new Problem('limit_exceeded', `An export takes at most ${count(limits.rows)} ids.`, {
@@ -100,9 +103,11 @@ export async function startExport(
   checkExportSize(format, total.value);
 
   const progress = { done: 0, total: total.exact ? total.value : undefined };
-  const job: ExportJob = {
+  const job: ExportRecord = {
     space,
     spaceName,
+    owner: caller.sub,
+    sight: sightOf(caller),
     id: newId(now),
     format,
     name,
@@ -113,7 +118,8 @@ export async function startExport(
     attempts: 0,
     due: now + services.grace,
   };
-  await storeWithinAllowance(services, job, request);
+  const reader = caller.allow?.read && { sub: caller.sub, allow: { read: caller.allow.read } };
+  await storeWithinAllowance(services, job, { ...request, reader });
   await services.exports
     .send({ space, id: job.id }, space)
     .catch((error: unknown) => log.warn('an export was left to the sweeper', { error }));
@@ -122,18 +128,30 @@ export async function startExport(
 
 export async function getExport(
   { table, now }: Needs,
-  space: string,
+  caller: Caller,
   id: string,
-): Promise<ExportJob> {
-  const job = await findJob(table, space, id);
-  if (job && expiryOf(job) > now()) return job;
+): Promise<ExportRecord> {
+  const job = await findExport(table, caller.space, id);
+  if (job && expiryOf(job) > now() && seesWorkOf(caller, job.sight)) return job;
   throw new Problem(
     'not_found',
     `There is no export ${quote(id)} in this space. Exports expire after a day.`,
   );
 }
 
-function describeExport(job: ExportJob): Export {
+/** Another subject's takes the scope `delete`. */
+export async function removeExport(
+  services: Needs<'storage' | 'notices'>,
+  caller: Caller,
+  id: string,
+): Promise<void> {
+  const job = await getExport(services, caller, id);
+  if (job.owner !== caller.sub) requireScope(caller, 'delete');
+  await endExport(services, job);
+  await deleteExport(services.table, job);
+}
+
+function describeExport(job: ExportRecord): Export {
   const { id, format, name, status, progress, skipped, size, error } = job;
   return {
     id,
@@ -151,7 +169,7 @@ function describeExport(job: ExportJob): Export {
 
 export async function presentExport(
   { links, now }: Needs<'links'>,
-  job: ExportJob,
+  job: ExportRecord,
 ): Promise<Export> {
   const expiresAt = Math.min(steadyExpiry(now()), expiryOf(job));
   const url =
@@ -163,12 +181,12 @@ export async function presentExport(
 
 export async function announceExport(
   { table, notices }: Needs<'notices'>,
-  job: ExportJob,
+  job: ExportRecord,
 ): Promise<void> {
   const data = { ...describeExport(job), space: job.spaceName };
   await notices.send({
     kind: 'event',
     event: { id: `evt_${job.id}`, type: 'export.ready', timestamp: iso(job.finishedAt ?? 0), data },
   });
-  await updateJob(table, job, { announced: true, due: expiryOf(job) });
+  await updateExport(table, job, { announced: true, due: expiryOf(job) });
 }

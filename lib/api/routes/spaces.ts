@@ -1,0 +1,48 @@
+import * as z from 'zod/mini';
+import { jobSchema } from '../../contract/job.js';
+import { spacePatchSchema, spaceSchema, spacesSchema } from '../../contract/space.js';
+import { startErasing } from '../../features/jobs/start.js';
+import { describeJob } from '../../features/jobs/state.js';
+import type { Needs } from '../../features/services/services.js';
+import { listSpaces, updateSpace } from '../../features/spaces/spaces.js';
+import { identifier } from '../../rules/access/claims.js';
+import { parseInput } from '../http/input.js';
+import { route, type Request } from '../http/route.js';
+import { limit, text } from './parameters.js';
+
+const nameIn = ({ params }: Request): string =>
+  parseInput(z.object({ name: identifier }), params).name;
+
+const spaces = route({
+  method: 'GET',
+  path: '/v1/spaces',
+  summary: 'List the spaces, with what each holds',
+  scope: 'admin',
+  query: z.strictObject({ limit, cursor: text }),
+  response: spacesSchema,
+  handle: ({ caller, query }, services: Needs<'storage' | 'secrets'>) =>
+    listSpaces(services, caller, query),
+});
+
+const patchSpace = route({
+  method: 'PATCH',
+  path: '/v1/spaces/{name+}',
+  summary: "Set a space's own quota",
+  scope: 'admin',
+  body: spacePatchSchema,
+  response: spaceSchema,
+  handle: (request, services: Needs) => updateSpace(services, nameIn(request), request.body),
+});
+
+const eraseSpace = route({
+  method: 'DELETE',
+  path: '/v1/spaces/{name+}',
+  summary: 'Erase everything of a space',
+  scope: 'admin',
+  status: 202,
+  response: jobSchema,
+  handle: async (request, services: Needs<'storage' | 'notices' | 'exports'>) =>
+    describeJob(await startErasing(services, request.caller, nameIn(request))),
+});
+
+export const spaceRoutes = [spaces, patchSpace, eraseSpace];

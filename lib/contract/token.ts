@@ -1,0 +1,24 @@
+import * as z from 'zod/mini';
+
+export const SCOPES = ['read', 'upload', 'write', 'delete', 'admin'] as const;
+export type Scope = (typeof SCOPES)[number];
+
+export const RIGHTS = ['read', 'write', 'delete'] as const;
+export type Right = (typeof RIGHTS)[number];
+
+/** Filters, in which `$sub` is the token's subject. It is strict, since a misspelt key would allow everything. */
+export const allowSchema = z.strictObject({
+  read: z.optional(z.string()),
+  write: z.optional(z.string()),
+  delete: z.optional(z.string()),
+});
+export type Allow = z.infer<typeof allowSchema>;
+
+/** What a token may do. Work that outlasts its request keeps this, and is held to it. */
+export interface Grant {
+  sub: string;
+  scopes: Scope[];
+  policies?: string[];
+  /** For each right, the filters that a file has to pass: the role's and the token's own. */
+  allow?: Partial<Record<Right, string[]>>;
+}

@@ -1,0 +1,52 @@
+import { fileNotFound } from '../../contract/problem.js';
+import { findExposed, findOutcomes, findRecord } from '../../platform/catalog/files.js';
+import { isVisible } from '../../rules/access/allow.js';
+import type { Caller } from '../../rules/access/caller.js';
+import type { LiveFile } from '../../rules/file/record.js';
+import type { Needs } from '../services/services.js';
+
+// Routes cannot import the catalog, so these are their only ways to a file by its id.
+
+/** Whatever the caller's rules. The id of an upload that has replaced a file gives that file. */
+async function findAny(
+  { table }: Needs,
+  { space }: Caller,
+  id: string,
+): Promise<LiveFile | undefined> {
+  const record = await findRecord(table, space, id);
+  if (record?.view !== 'purged') return record;
+  return record.mergedInto ? (await findOutcomes(table, space, [id])).get(id) : undefined;
+}
+
+/** Undefined where the caller's space has no such file. One that its rules hide is not found anywhere. */
+export async function findFile(
+  services: Needs,
+  caller: Caller,
+  id: string,
+): Promise<LiveFile | undefined> {
+  const file = await findAny(services, caller, id);
+  if (file && !isVisible(caller, file)) throw fileNotFound(id);
+  return file;
+}
+
+export async function getFile(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await findFile(services, caller, id);
+  if (file) return file;
+  throw fileNotFound(id);
+}
+
+/** A rule may hide an upload until it has facts, and its bytes still have to be sent. */
+export const seesUpload = (caller: Caller, file: LiveFile): boolean =>
+  isVisible(caller, file) || (file.view === 'pending' && file.owner === caller.sub);
+
+export async function getUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
+  const file = await findAny(services, caller, id);
+  if (file && seesUpload(caller, file)) return file;
+  throw fileNotFound(id);
+}
+
+/** A file of any space, if it is public or was when it went to the trash. */
+export async function findPublic({ table }: Needs, id: string): Promise<LiveFile | undefined> {
+  const file = await findExposed(table, id);
+  return file?.view !== 'purged' && file?.visibility === 'public' ? file : undefined;
+}

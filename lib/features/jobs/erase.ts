@@ -1,0 +1,59 @@
+import pMap from 'p-map';
+import { orProblem } from '../../contract/problem.js';
+import { forget, someRecords } from '../../platform/catalog/files.js';
+import type { JobRecord, Work } from '../../platform/catalog/jobs.js';
+import { clearSome, forgetSpaceState, setSpaceState } from '../../platform/catalog/spaces.js';
+import { erase, list, remove } from '../../platform/storage/bucket.js';
+import { incomingKey, spacePrefixes } from '../../platform/storage/keys.js';
+import type { FileRecord } from '../../rules/file/record.js';
+import { catchUp, type Changing } from '../changes/follow-up.js';
+import { invalidatePrefix } from '../changes/public-path.js';
+import { purgeFile } from '../changes/removal.js';
+import { clearMerged } from '../uploads/merged.js';
+import { ending } from './state.js';
+
+const FILES_PER_STEP = 50;
+
+async function purgeWhatever(services: Changing, file: FileRecord): Promise<void> {
+  const { space, id } = file;
+  if (file.view !== 'purged')
+    await orProblem(() => purgeFile(services, { space, id, actor: { sub: 'stowage' } }));
+  else if (!file.mergedInto) await catchUp(services, file);
+  else {
+    await clearMerged(services, file);
+    await forget(services.table, file, services.now());
+  }
+}
+
+/**
+ * Purges the files, each with its public path and its event. Requests that began before the space was closed
+ * may still write to it, so all else is removed only once no file has turned up for as long as one can last.
+ */
+export async function stepOfErasing(
+  services: Changing,
+  job: JobRecord,
+  { space, name }: Extract<Work, { sort: 'erase' }>,
+): Promise<Partial<JobRecord>> {
+  const { table, storage, now, grace } = services;
+  if (job.quietAt === undefined) {
+    await setSpaceState(table, space, name, { erasedBy: job.id });
+    return { quietAt: now() + grace };
+  }
+  const files = await someRecords(table, space, FILES_PER_STEP);
+  if (files.length > 0) {
+    await pMap(files, (file) => purgeWhatever(services, file), { concurrency: 8 });
+    const done = job.progress.done + files.filter(({ view }) => view !== 'purged').length;
+    return { progress: { ...job.progress, done }, quietAt: now() + grace };
+  }
+  if (now() < job.quietAt) return { isWaiting: true, due: job.quietAt };
+  if (await clearSome(table, space)) return {};
+
+  const { objects } = await list(storage.incoming, undefined, incomingKey({ space, id: '' }));
+  await pMap(objects, ({ key }) => remove(storage.incoming, key), { concurrency: 16 });
+  for (const prefix of spacePrefixes(space)) {
+    await erase(storage.files, prefix);
+    await invalidatePrefix(services, prefix);
+  }
+  await forgetSpaceState(table, space);
+  return ending(now());
+}
