@@ -71,6 +71,8 @@ functions:
       STOWAGE_SECRETS: *api-secrets
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
       STOWAGE_EXPORTS_QUEUE: { Ref: ExportsQueue }
+      STOWAGE_JOBS_QUEUE: { Ref: JobsQueue }
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
     events:
       - httpApi: GET /v1/files
       - httpApi: GET /v1/files/{id}
@@ -153,11 +155,43 @@ functions:
     environment:
       STOWAGE_EXPORTS_QUEUE: { Ref: ExportsQueue }
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
     events:
       - sqs:
           arn: { Fn::GetAtt: [ExportsQueue, Arn] }
           batchSize: 1
           maximumConcurrency: ${self:custom.values.workers.ExportsQueue}
+          functionResponseType: ReportBatchItemFailures
+
+  jobs:
+    handler: functions/jobs.handler
+    role: JobsRole
+    package: { artifact: jobs.zip }
+    timeout: 300
+    environment:
+      STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
+      STOWAGE_JOBS_QUEUE: { Ref: JobsQueue }
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
+    events:
+      - sqs:
+          arn: { Fn::GetAtt: [JobsQueue, Arn] }
+          batchSize: 1
+          maximumConcurrency: ${self:custom.values.workers.JobsQueue}
+          functionResponseType: ReportBatchItemFailures
+
+  indexer:
+    handler: functions/indexer.handler
+    role: IndexerRole
+    package: { artifact: indexer.zip }
+    memorySize: 3008
+    timeout: 900
+    environment:
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
+    events:
+      - sqs:
+          arn: { Fn::GetAtt: [IndexingQueue, Arn] }
+          batchSize: 1
+          maximumConcurrency: ${self:custom.values.workers.IndexingQueue}
           functionResponseType: ReportBatchItemFailures
 
   notify:
@@ -172,6 +206,7 @@ functions:
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
       STOWAGE_WEBHOOKS_QUEUE: { Ref: WebhooksQueue }
       STOWAGE_INVALIDATIONS_QUEUE: { Ref: InvalidationsQueue }
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
     events:
       - sqs:
           arn: { Fn::GetAtt: [NoticesQueue, Arn] }
@@ -201,6 +236,8 @@ functions:
       STOWAGE_ARRIVALS_QUEUE: { Ref: ArrivalsQueue }
       STOWAGE_NOTICES_QUEUE: { Ref: NoticesQueue }
       STOWAGE_EXPORTS_QUEUE: { Ref: ExportsQueue }
+      STOWAGE_JOBS_QUEUE: { Ref: JobsQueue }
+      STOWAGE_INDEXING_QUEUE: { Ref: IndexingQueue }
     events:
       - schedule: rate(1 minute)
 
@@ -217,8 +254,10 @@ resources:
       # sixteenth time for a runaway loop.
       NotifyLambdaFunction:
         Properties: { RecursiveLoop: Allow }
-      # A long job queues its own next turn.
-      ExportLambdaFunction:
+      # These two queue their own next piece of work.
+      IndexerLambdaFunction:
+        Properties: { RecursiveLoop: Allow }
+      JobsLambdaFunction:
         Properties: { RecursiveLoop: Allow }
       HttpApiStage:
         Properties:

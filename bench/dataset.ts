@@ -43,7 +43,7 @@ export function labelsFor(random: () => number): Pick<StoredFile, 'folder' | 'ta
   return { folder: `projects/p${skewed(100)}`, tags: [...tags], meta };
 }
 
-function fileAt(spaceName: string, index: number, random: () => number): StoredFile {
+export function fileAt(spaceName: string, index: number, random: () => number): StoredFile {
   const roll = random();
   const [, type, stem, extension] = KINDS.find(([share]) => roll < share) ?? KINDS[0];
   const created = FIRST_CREATED + index * MINUTE;
@@ -78,15 +78,16 @@ export async function loadSpace(
   table: string,
   spaceName: string,
   count: number,
-  adjust: (file: StoredFile) => StoredFile = (file) => file,
+  adjust: (file: StoredFile, index: number) => StoredFile = (file) => file,
+  itemsOf = (file: StoredFile): Item[] => [toItem(file), ...tagEntries(file)],
 ): Promise<void> {
   const [random, space] = [createRandom(42), spaceKey(spaceName)];
   const counts: Counts = new Map();
   function* items(): Generator<Item> {
     for (let index = 0; index < count; index++) {
-      const file = adjust(fileAt(spaceName, index, random));
+      const file = adjust(fileAt(spaceName, index, random), index);
       addCounts(counts, countsOf(file));
-      yield* [toItem(file), ...tagEntries(file)];
+      yield* itemsOf(file);
     }
     for (const [name, n] of counts)
       if (isDrained(name)) yield { ...counterKey(space, name), name, n };

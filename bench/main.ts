@@ -4,13 +4,16 @@ import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
 import { functions } from './sections/functions.js';
 import { images } from './sections/images.js';
+import { indexing } from './sections/indexing.js';
 import { jobs } from './sections/jobs.js';
 import { kinds } from './sections/kinds.js';
 import { largePhotos } from './sections/large-photos.js';
 import { limits } from './sections/limits.js';
 import { load } from './sections/load.js';
+import { search } from './sections/search.js';
 import { validation } from './sections/validation.js';
 import { withdrawal } from './sections/withdrawal.js';
+import { writes } from './sections/writes.js';
 import { startBench } from './stack.js';
 
 const SECTIONS = {
@@ -22,6 +25,9 @@ const SECTIONS = {
   client,
   load,
   catalog,
+  writes,
+  search,
+  indexing,
   exports,
   jobs,
   withdrawal,

@@ -33,8 +33,8 @@ export interface Process {
 export interface Bench extends ReturnType<typeof localClients> {
   layout: Layout;
   env: NodeJS.ProcessEnv;
-  /** Its incoming bucket raises no events, so the stack's own `validate` keeps out of a measurement. */
-  services: Needs<'storage' | 'inspector'>;
+  /** Its incoming bucket raises no events, and its queues lead nowhere, so the stack's own functions keep out of a measurement. */
+  services: Needs<'storage' | 'inspector' | 'notices' | 'exports' | 'jobs' | 'indexing'>;
   caller(space: string): Caller;
   connect(space: string): Stowage;
   /** A request of API Gateway's, with a token for the space. */
@@ -44,11 +44,12 @@ export interface Bench extends ReturnType<typeof localClients> {
     more?: { id?: string; query?: string; body?: object },
   ): Promise<object>;
   /** The function's bundle or, in its environment, a handler of bench/baselines bundled the same way. `checkout` is where to take the bundle from. */
-  launch(name: string, baseline?: string, checkout?: string): Promise<Process>;
+  launch(name: string, baseline?: string, checkout?: string, env?: object): Promise<Process>;
   stop(): Promise<void>;
 }
 
 const QUIET_BUCKET = 'bench-incoming';
+const nowhere = { send: () => Promise.resolve(), retryIn: () => Promise.resolve() };
 
 export async function startBench(
   more: object = {},
@@ -98,6 +99,7 @@ export async function startBench(
       table: createTable(layout.names.table, clients.dynamodb),
       storage,
       inspector: createInspector(inPackage('dist/functions/validate-inspector.mjs')),
+      ...{ notices: nowhere, exports: nowhere, jobs: nowhere, indexing: nowhere },
       now: Date.now,
       grace: 3_600_000,
     },
@@ -120,7 +122,7 @@ export async function startBench(
       };
     },
 
-    async launch(name, baseline, checkout = inPackage()) {
+    async launch(name, baseline, checkout = inPackage(), env = {}) {
       const folder = join(
         checkout,
         baseline ? 'node_modules/.cache/stowage/baselines' : 'dist/functions',
@@ -135,8 +137,7 @@ export async function startBench(
           env: {
             ...environmentOf(readService(), name, layout),
             STOWAGE_INCOMING_BUCKET: QUIET_BUCKET,
-            // A job queues its own next turn, which the stack's function would take out of the measurement.
-            ...(name === 'export' && { STOWAGE_EXPORTS_QUEUE: `${layout.urls.services}/NoQueue` }),
+            ...env,
           },
           stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
           serialization: 'advanced',

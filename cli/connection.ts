@@ -39,6 +39,7 @@ export const withQuery = (command: Command): Command =>
   command
     .option('-f, --filter <expression>', `such as "type startsWith 'image/' and size > 1MB"`)
     .option('-q, --search <words>', 'words in the name, folder, tags or metadata')
+    .option('-t, --text <words>', 'words, "phrases" and prefix* in the contents or the name')
     .option('-s, --sort <fields>', 'such as name or -size,name')
     .addOption(
       new Option('--view <view>', 'which files').choices(['ready', 'trash', 'pending', 'rejected']),
@@ -47,6 +48,7 @@ export const withQuery = (command: Command): Command =>
 export interface QueryFlags {
   filter?: string;
   search?: string;
+  text?: string;
   sort?: string;
   view?: View;
 }
@@ -54,9 +56,16 @@ export interface QueryFlags {
 export const queryOf = ({
   filter,
   search,
+  text,
   sort,
   view,
-}: QueryFlags): Omit<QueryFlags, 'search'> & { q?: string } => ({ filter, q: search, sort, view });
+}: QueryFlags): Omit<QueryFlags, 'search'> & { q?: string } => ({
+  filter,
+  q: search,
+  text,
+  sort,
+  view,
+});
 
 export function knownSecret(): string | undefined {
   const { env } = process;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { filter, type Job, type StowageFile, type View } from '../client/index.js';
+import { filter, type FilePage, type Job, type StowageFile, type View } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import {
   connect,
@@ -21,7 +21,7 @@ const row = (file: StowageFile): string =>
     file.createdAt.slice(0, 16).replace('T', ' '),
     formatBytes(file.size).padStart(10),
     pathOf(file),
-    file.error?.detail ?? '',
+    file.error?.detail ?? (file.match?.snippet === file.name ? '' : file.match?.snippet),
   ]
     .join('  ')
     .trimEnd();
@@ -37,11 +37,20 @@ async function list(
   if (inFolder) query.filter = flags.filter ? `(${flags.filter}) and ${inFolder}` : inFolder;
   const files: StowageFile[] = [];
   let count = 0;
-  for await (const file of connect(flags).list(query)) {
-    if (flags.json) files.push(file);
-    else say(row(file));
-    if (++count === limit) break;
+  const stowage = connect(flags);
+  let isIncomplete = false;
+  for (let cursor: string | null | undefined; cursor !== null && count < limit;) {
+    const page: FilePage = await stowage.page({ ...query, cursor });
+    for (const file of page.items.slice(0, limit - count)) {
+      if (flags.json) files.push(file);
+      else say(row(file));
+    }
+    count += page.items.length;
+    cursor = page.next;
+    isIncomplete ||= Boolean(flags.text && page.partial);
   }
+  if (isIncomplete)
+    warn('The search index is catching up, so some files may be missing. Try again soon.');
   report(flags.json, files, '');
 }
 

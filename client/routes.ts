@@ -32,6 +32,8 @@ export type { Abortable };
 export interface FileQuery extends Abortable {
   filter?: string | Filter;
   q?: string;
+  /** Words, `"phrases"` and `prefix*` in the contents or the name. Each file then has its `match`. */
+  text?: string;
   sort?: string;
   view?: View;
   /** Files per request. */

@@ -14,6 +14,8 @@ export const handler = httpHandler(
     ...deliveryServices(),
     notices: createQueue('STOWAGE_NOTICES_QUEUE'),
     exports: createQueue('STOWAGE_EXPORTS_QUEUE'),
+    jobs: createQueue('STOWAGE_JOBS_QUEUE'),
+    indexing: createQueue('STOWAGE_INDEXING_QUEUE'),
     openApi: async () =>
       JSON.parse(await readFile(new URL('openapi.json', import.meta.url), 'utf8')) as Record<
         string,

@@ -14,6 +14,7 @@ const notifier = {
   secrets: createSecrets(),
   webhooks: createQueue<Notice>('STOWAGE_WEBHOOKS_QUEUE'),
   invalidations: createQueue<Invalidation>('STOWAGE_INVALIDATIONS_QUEUE'),
+  indexing: createQueue('STOWAGE_INDEXING_QUEUE'),
   bus: createEventBus(variable('STOWAGE_EVENT_BUS')),
   cdnCache: createCdnCache(),
   apiUrl: variable('STOWAGE_API_URL'),

@@ -9,6 +9,8 @@ const services = {
   storage: createStorage(),
   notices: createQueue('STOWAGE_NOTICES_QUEUE'),
   arrivals: createQueue('STOWAGE_ARRIVALS_QUEUE'),
+  jobs: createQueue('STOWAGE_JOBS_QUEUE'),
+  indexing: createQueue('STOWAGE_INDEXING_QUEUE'),
   exports: createQueue('STOWAGE_EXPORTS_QUEUE'),
 };
 

@@ -4,6 +4,8 @@ import type { Settings } from '../lib/rules/settings/settings.js';
 const MOST_WORKERS = {
   ArrivalsQueue: 100,
   ExportsQueue: 10,
+  JobsQueue: 10,
+  IndexingQueue: 50,
   NoticesQueue: 50,
   WebhooksQueue: 100,
   InvalidationsQueue: 2,

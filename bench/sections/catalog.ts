@@ -1,18 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import sharp from 'sharp';
 import type { PageQuery, Stowage } from '../../client/index.js';
 import { MINUTE } from '../../lib/contract/limits.js';
-import { Problem } from '../../lib/contract/problem.js';
-import { startUploads } from '../../lib/features/uploads/start.js';
-import { validate } from '../../lib/features/uploads/validate.js';
 import { newMeter, type Item, type Range } from '../../lib/platform/catalog/table.js';
-import { put } from '../../lib/platform/storage/bucket.js';
-import { incomingKey } from '../../lib/platform/storage/keys.js';
 import { idPrefix, spaceKey } from '../../lib/rules/file/ids.js';
-import { createRandom, FIRST_CREATED, labelsFor, loadSpace, RARE_WORD } from '../dataset.js';
+import { FIRST_CREATED, loadSpace } from '../dataset.js';
 import { against, figure, inTurns, table, timed } from '../report.js';
 import type { Bench } from '../stack.js';
-import { metered } from '../write-units.js';
 
 const PAGE = 50;
 
@@ -22,8 +15,6 @@ interface Case {
   recipe?: [expression: string, ...values: unknown[]];
   /** The recipe has to read everything: to sort it, or to count it. */
   whole?: true;
-  /** No one index holds just the matches, so the target is to follow the rarer test, not a number of items. */
-  combined?: true;
 }
 
 const [FROM, TO] = [FIRST_CREATED + 1000 * MINUTE, FIRST_CREATED + 7000 * MINUTE];
@@ -65,13 +56,7 @@ const CASES: Record<string, Case> = {
     recipe: ['#size BETWEEN :a AND :b', 1e6, 5e6],
     whole: true,
   },
-  'a common type and a rare tag': {
-    query: { filter: "type = 'image/jpeg' and tags has 'rare'" },
-    recipe: ['#type = :a AND contains(tags, :b)', 'image/jpeg', 'rare'],
-    combined: true,
-  },
   'with `count`': { query: { count: true }, whole: true },
-  '`q`, 1 in 1,000': { query: { q: RARE_WORD }, recipe: ['contains(#text, :a)', RARE_WORD] },
 };
 
 /** `Query` in creation order with a `FilterExpression`, until the page is full. Its reads are the cheap, eventually consistent kind. */
@@ -139,12 +124,10 @@ async function queries(bench: Bench, files: number): Promise<void> {
     const first = (): ReturnType<Stowage['page']> => stowage.page({ ...test.query, limit: PAGE });
     const { stats, partial } = await first();
     if (partial) throw new Error(`The page for "${label}" is partial.`);
-    const [ms] = await inTurns(test.query.q ? 1 : 9, async () => (await timed(first)).ms);
-    const [items, units = 0, usualMs] = await usualRecipe(bench, space, test);
-    const deep = test.query.q ? undefined : await deepest(stowage, test.query);
-    const target = deep
-      ? `${test.combined ? deep.items : against(deep.items, 150)}, ${deep.pages} pages`
-      : `${against(stats.readUnits / units, 0.25, '×')} the units`;
+    const [ms] = await inTurns(9, async () => (await timed(first)).ms);
+    const [items, units, usualMs] = await usualRecipe(bench, space, test);
+    const deep = await deepest(stowage, test.query);
+    const target = `${against(deep.items, 150)}, ${deep.pages} pages`;
     rows.push([label, stats.itemsRead, stats.readUnits, ms, items, units, usualMs, target]);
   }
   const { ms, result } = await timed(() => stowage.facets());
@@ -163,81 +146,6 @@ async function queries(bench: Bench, files: number): Promise<void> {
   );
 }
 
-async function writeUnits(
-  bench: Bench,
-  space: string,
-  name: string,
-  bytes: Buffer,
-  labels: (n: number) => ReturnType<typeof labelsFor>,
-): Promise<number> {
-  const UPLOADS = 300;
-  const { table, spent } = metered(bench.services.table);
-  const services = {
-    ...bench.services,
-    table,
-    notices: { send: () => Promise.resolve(), retryIn: () => Promise.resolve() },
-  };
-  const { write } = process.stdout;
-  process.stdout.write = () => true;
-  for (let n = 0; n < UPLOADS; n++) {
-    const caller = {
-      ...bench.caller(space),
-      userAgent:
-        'Mozilla/5.0 (Macintosh; Intel Mac OS X 10_15_7) AppleWebKit/605.1.15 (KHTML, like Gecko) Version/18.0 Safari/605.1.15',
-    };
-    const [file] = await startUploads({ ...services, grace: 60_000 }, caller, {
-      files: [{ name, size: bytes.length, ...labels(n) }],
-    });
-    if (!file || file instanceof Problem) throw new Error(file?.message);
-    await put(services.storage.incoming, incomingKey(file), bytes);
-    await validate(services, { ...file, arrivedAt: Date.now() });
-  }
-  process.stdout.write = write;
-  return spent.units / UPLOADS;
-}
-
 export async function catalog(bench: Bench): Promise<void> {
-  const random = createRandom(1);
-  const same = labelsFor(random);
-  const picture = await sharp({
-    create: {
-      width: 64,
-      height: 48,
-      channels: 3,
-      background: 'teal',
-      noise: { type: 'gaussian', mean: 128, sigma: 60 },
-    },
-  })
-    .jpeg()
-    .toBuffer();
-  const LABELS: Record<string, (n: number) => typeof same> = {
-    'the same three tags and folder': () => same,
-    'three of 200 tags, one of 100 folders': () => labelsFor(random),
-    'three tags and a folder never seen before': (n) => ({
-      ...same,
-      folder: `projects/p${n}`,
-      tags: ['a', 'b', 'c'].map((tag) => `tag-${tag}${n}`),
-    }),
-  };
-  const rows = [];
-  for (const [label, labels] of Object.entries(LABELS)) {
-    const document = await writeUnits(
-      bench,
-      `text-${rows.length}`,
-      'report-104233.csv',
-      Buffer.from('a,b\n'),
-      labels,
-    );
-    rows.push([
-      label,
-      against(document, 30),
-      against(
-        await writeUnits(bench, `photo-${rows.length}`, 'IMG_104233.jpg', picture, labels),
-        30,
-      ),
-    ]);
-  }
-  table(['write units an upload', 'a document', 'a photo'], rows);
-
   for (const files of [10_000, 100_000]) await queries(bench, files);
 }

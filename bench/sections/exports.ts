@@ -19,10 +19,7 @@ async function run(
   peaks: number[],
 ): Promise<number> {
   const process = await bench.launch('export');
-  const services = {
-    ...bench.services,
-    exports: { send: () => Promise.resolve(), retryIn: () => Promise.resolve() },
-  };
+  const { services } = bench;
   const order = async (given: ExportRequest): Promise<{ space: string; id: string }> =>
     startExport(services, bench.caller(space), given);
   await process.invoke(queueEvent(await order({ ...request, ids: [] })));

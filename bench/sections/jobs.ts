@@ -5,18 +5,18 @@ import { loadSpace } from '../dataset.js';
 import { against, figure, table } from '../report.js';
 import { queueEvent, type Bench } from '../stack.js';
 
-const nowhere = { send: () => Promise.resolve(), retryIn: () => Promise.resolve() };
-
 /** Tags every file of a new space, in one fresh process, through as many turns as that takes. */
 async function tagAll(bench: Bench, size: number): Promise<{ ms: number; peakMiB: number }> {
   const space = String(size);
   await loadSpace(bench.dynamodb, bench.layout.names.table, space, size);
-  const process = await bench.launch('export');
-  const services = { ...bench.services, exports: nowhere, notices: nowhere };
+  // A job queues its own next turn, which the stack's function would take out of the measurement.
+  const env = { STOWAGE_JOBS_QUEUE: `${bench.layout.urls.services}/NoQueue` };
+  const process = await bench.launch('jobs', undefined, undefined, env);
+  const { services } = bench;
   let job = await startBatchJob(services, bench.caller(space), { action: 'tag', tags: ['seen'] });
   const total = { ms: 0, peakMiB: 0 };
   while (!isOver(job)) {
-    const { ms, peakMiB } = await process.invoke(queueEvent({ job }));
+    const { ms, peakMiB } = await process.invoke(queueEvent(job));
     Object.assign(total, { ms: total.ms + ms, peakMiB: Math.max(total.peakMiB, peakMiB) });
     job = (await findJob(services.table, job.space, job.id)) ?? job;
   }

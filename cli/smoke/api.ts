@@ -52,6 +52,31 @@ export const catalogSteps: Step[] = [
     },
   },
   {
+    name: 'a job reaches it',
+    assumes: 'The jobs queue calls `jobs`, which may change records.',
+    async run(trial) {
+      const { progress, error } = await trial.stowage.job(
+        { action: 'untag', tags: ['none'], filter: edited(trial) },
+        { signal: AbortSignal.timeout(120_000) },
+      );
+      check(progress.done === 1 && progress.failed === 0, `The job failed. ${error?.detail ?? ''}`);
+    },
+  },
+  {
+    name: 'it is found in the search index',
+    assumes:
+      'The indexing queue calls `indexer` after a delay, and `files` may read what that stores.',
+    run: (trial) =>
+      within(60, async () => {
+        const { items, stats } = await trial.stowage.page({
+          text: 'smoke test',
+          filter: edited(trial),
+        });
+        check(items[0]?.id === trial.file.id, 'A search did not find the file.');
+        check(stats.objectReads || stats.itemsRead === 1, 'The index has not been stored.');
+      }),
+  },
+  {
     name: 'it is exported',
     assumes: 'The exports queue calls `export`, which may write to the bucket.',
     async run({ stowage, file }) {

@@ -112,6 +112,18 @@ Resources:
       <<: *dead-letters
       Dimensions: [{ Name: QueueName, Value: { Fn::GetAtt: [ExportsDeadLetters, QueueName] } }]
 
+  JobsDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *dead-letters
+      Dimensions: [{ Name: QueueName, Value: { Fn::GetAtt: [JobsDeadLetters, QueueName] } }]
+
+  IndexingDeadLettersAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      <<: *dead-letters
+      Dimensions: [{ Name: QueueName, Value: { Fn::GetAtt: [IndexingDeadLetters, QueueName] } }]
+
   NoticesDeadLettersAlarm:
     Type: AWS::CloudWatch::Alarm
     Properties:

@@ -84,6 +84,11 @@ Resources:
             NoncurrentVersionExpiration: { NoncurrentDays: 35 }
             ExpiredObjectDeleteMarker: true
             AbortIncompleteMultipartUpload: { DaysAfterInitiation: 1 }
+          # An index can be built again, and holds words that may have been purged since.
+          - Id: search
+            Status: Enabled
+            Prefix: search/
+            NoncurrentVersionExpiration: { NoncurrentDays: 1 }
           - Id: exports
             Status: Enabled
             Prefix: exports/

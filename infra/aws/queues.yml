@@ -42,6 +42,24 @@ Resources:
         { deadLetterTargetArn: { Fn::GetAtt: [ExportsDeadLetters, Arn] }, maxReceiveCount: 5 }
   ExportsDeadLetters: *dead-letters
 
+  JobsQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      <<: *kept
+      VisibilityTimeout: 1800
+      RedrivePolicy:
+        { deadLetterTargetArn: { Fn::GetAtt: [JobsDeadLetters, Arn] }, maxReceiveCount: 5 }
+  JobsDeadLetters: *dead-letters
+
+  IndexingQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      <<: *kept
+      VisibilityTimeout: 5400
+      RedrivePolicy:
+        { deadLetterTargetArn: { Fn::GetAtt: [IndexingDeadLetters, Arn] }, maxReceiveCount: 8 }
+  IndexingDeadLetters: *dead-letters
+
   NoticesQueue:
     Type: AWS::SQS::Queue
     Properties:

@@ -116,6 +116,18 @@ Resources:
                   Action: sqs:SendMessage,
                   Resource: &exports { Fn::GetAtt: [ExportsQueue, Arn] },
                 }
+              - &order-jobs
+                Effect: Allow
+                Action: sqs:SendMessage
+                Resource: &jobs { Fn::GetAtt: [JobsQueue, Arn] }
+              - &read-search-index
+                Effect: Allow
+                Action: s3:GetObject
+                Resource: &search-objects { Fn::Sub: '${FilesBucket.Arn}/search/*' }
+              - &order-indexing
+                Effect: Allow
+                Action: sqs:SendMessage
+                Resource: &indexing { Fn::GetAtt: [IndexingQueue, Arn] }
 
   DownloadRole:
     Type: AWS::IAM::Role
@@ -222,7 +234,42 @@ Resources:
             Version: '2012-10-17'
             Statement:
               - { <<: *logs, Resource: { Fn::GetAtt: [ExportLogGroup, Arn] } }
-              # It runs jobs too, which change files as `files` does.
+              - {
+                  Effect: Allow,
+                  Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query],
+                  Resource: *table,
+                }
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: *table
+                Condition:
+                  {
+                    'ForAllValues:StringLike':
+                      { 'dynamodb:LeadingKeys': ['????????????????????#e'] },
+                  }
+              - *query-indexes
+              - *list-files
+              - { Effect: Allow, Action: s3:GetObject, Resource: *private-objects }
+              - {
+                  Effect: Allow,
+                  Action: [s3:PutObject, s3:AbortMultipartUpload, s3:DeleteObjectVersion],
+                  Resource: *export-objects,
+                }
+              - { <<: *consume, Resource: *exports }
+              - *send-notices
+              - *read-search-index
+              - *order-indexing
+
+  JobsRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [JobsLogGroup, Arn] } }
               - *change-table
               - *query-indexes
               - *list-files
@@ -234,14 +281,46 @@ Resources:
                   Action: [s3:DeleteObject, s3:AbortMultipartUpload],
                   Resource: *incoming-objects,
                 }
-              - { Effect: Allow, Action: sqs:SendMessage, Resource: *exports }
+              - *read-search-index
               - {
                   Effect: Allow,
-                  Action: [s3:PutObject, s3:AbortMultipartUpload, s3:DeleteObjectVersion],
-                  Resource: *export-objects,
+                  Action: s3:DeleteObjectVersion,
+                  Resource: [*export-objects, *search-objects],
                 }
-              - { <<: *consume, Resource: *exports }
+              - { <<: *consume, Resource: *jobs }
+              - *order-jobs
+              - *order-indexing
               - *send-notices
+
+  IndexerRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument: *lambda
+      Policies:
+        - PolicyName: work
+          PolicyDocument:
+            Version: '2012-10-17'
+            Statement:
+              - { <<: *logs, Resource: { Fn::GetAtt: [IndexerLogGroup, Arn] } }
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:BatchGetItem, dynamodb:Query]
+                Resource: *table
+              - Effect: Allow
+                Action: [dynamodb:PutItem, dynamodb:DeleteItem]
+                Resource: *table
+                # Manifests and journals, and no record.
+                Condition:
+                  'ForAllValues:StringLike':
+                    'dynamodb:LeadingKeys': ['????????????????????#m', '????????????????????#x']
+              - { Effect: Allow, Action: s3:ListBucket, Resource: *files }
+              - {
+                  Effect: Allow,
+                  Action: s3:GetObject,
+                  Resource: [*private-objects, *search-objects],
+                }
+              - { Effect: Allow, Action: s3:PutObject, Resource: *search-objects }
+              - { <<: *consume, Resource: *indexing }
+              - *order-indexing
 
   NotifyRole:
     Type: AWS::IAM::Role
@@ -262,7 +341,11 @@ Resources:
                   - *notices
                   - &webhooks { Fn::GetAtt: [WebhooksQueue, Arn] }
                   - &invalidations { Fn::GetAtt: [InvalidationsQueue, Arn] }
-              - { Effect: Allow, Action: sqs:SendMessage, Resource: [*webhooks, *invalidations] }
+              - {
+                  Effect: Allow,
+                  Action: sqs:SendMessage,
+                  Resource: [*webhooks, *invalidations, *indexing],
+                }
               - {
                   Effect: Allow,
                   Action: events:PutEvents,
@@ -299,5 +382,5 @@ Resources:
               - {
                   Effect: Allow,
                   Action: sqs:SendMessage,
-                  Resource: [*arrivals, *notices, *exports],
+                  Resource: [*arrivals, *notices, *exports, *jobs, *indexing],
                 }

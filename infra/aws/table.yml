@@ -1,4 +1,5 @@
-# docs/storage.md describes the items. CloudFormation adds at most one index per update.
+# docs/storage.md describes the items. CloudFormation adds at most one index per update, and cannot
+# change a projection. So `text` is still named here, though only earlier releases wrote it.
 Resources:
   Table:
     Type: AWS::DynamoDB::Table

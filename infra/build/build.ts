@@ -23,6 +23,7 @@ await Promise.all([
     bundle: true,
     format: 'esm',
     target: 'es2022',
+    minifySyntax: true,
   }),
   build({
     entryPoints: entries({

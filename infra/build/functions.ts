@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { POSTER_PACKAGE } from '../../lib/content/media/add-on.js';
 import { chunkFolder, inPackage, inspectorName, licencesName } from '../root.js';
@@ -14,6 +14,7 @@ const inlineUnicodeTables: Plugin = {
   },
 };
 
+const SQLITE = '@sqlite.org/sqlite-wasm';
 const INSPECTING = ['validate', 'render'];
 
 /** How a function is bundled. The benchmarks bundle their baselines the same way. */
@@ -58,5 +59,15 @@ export async function buildFunction(name: string): Promise<void> {
     entryPoints: { [name]: handler, ...inspector },
     metafile: true,
   });
+  // SQLite's loader looks for its program beside itself.
+  if (
+    Object.values(metafile.outputs).some(({ inputs }) =>
+      Object.keys(inputs).some((path) => path.includes(SQLITE)),
+    )
+  )
+    cpSync(
+      inPackage('node_modules', SQLITE, 'sqlite-wasm/jswasm/sqlite3.wasm'),
+      inPackage('dist/functions', chunkFolder(name), 'sqlite3.wasm'),
+    );
   writeFileSync(inPackage('dist/functions', licencesName(name)), licencesOf(metafile));
 }

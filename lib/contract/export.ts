@@ -8,6 +8,7 @@ export const exportRequestSchema = z.strictObject({
   format: formatSchema,
   filter: z.optional(z.string()),
   q: z.optional(z.string()),
+  text: z.optional(z.string()),
   sort: z.optional(z.string()),
   view: z.optional(viewSchema),
   ids: z.optional(z.array(z.string().check(z.maxLength(32)))),

@@ -47,6 +47,14 @@ const mediaSchema = z.object({
 });
 export type MediaFacts = z.infer<typeof mediaSchema>;
 
+const matchSchema = z.object({
+  snippet: z.string(),
+  /** The start and the end of each hit in the snippet, in UTF-16 units. */
+  ranges: z.array(z.tuple([z.number(), z.number()])),
+  page: z.optional(z.number()),
+});
+export type Match = z.infer<typeof matchSchema>;
+
 export const fileSchema = z.object({
   id: z.string(),
   name: z.string(),
@@ -77,6 +85,7 @@ export const fileSchema = z.object({
   document: z.optional(documentSchema),
   media: z.optional(mediaSchema),
   text: z.optional(z.object({ truncated: z.boolean() })),
+  match: z.optional(matchSchema),
 });
 export type StowageFile = z.infer<typeof fileSchema>;
 

@@ -5,6 +5,7 @@ export const jobRequestSchema = z.strictObject({
   action: batchSchema.shape.action,
   filter: z.optional(z.string()),
   q: z.optional(z.string()),
+  text: z.optional(z.string()),
   view: z.optional(viewSchema),
   tags: batchSchema.shape.tags,
   folder: batchSchema.shape.folder,

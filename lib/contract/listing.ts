@@ -7,7 +7,11 @@ export const pageSchema = z.object({
   prev: z.nullable(z.string()),
   partial: z.optional(z.boolean()),
   total: z.optional(z.object({ value: z.number(), exact: z.boolean() })),
-  stats: z.object({ itemsRead: z.number(), readUnits: z.number() }),
+  stats: z.object({
+    itemsRead: z.number(),
+    readUnits: z.number(),
+    objectReads: z.optional(z.number()),
+  }),
 });
 export type FilePage = z.infer<typeof pageSchema>;
 

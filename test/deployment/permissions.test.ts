@@ -101,7 +101,7 @@ function needsOf(call) {
 }
 
 test('the recording covers every function, every service and presigned calls', () => {
-  expect(new Set(calls.map(({ name }) => name)).size).toBe(8);
+  expect(new Set(calls.map(({ name }) => name)).size).toBe(10);
   expect(new Set(calls.map(({ service }) => service)).size).toBe(6);
   expect(new Set(calls.filter(({ presigned }) => presigned).map(({ method }) => method))).toEqual(
     new Set(['PUT', 'GET', 'HEAD']),
@@ -111,7 +111,7 @@ test('the recording covers every function, every service and presigned calls', (
 test('it covers the fault tests and the sweeper too', () => {
   const ofFaults = calls.filter(({ inFaultTests }) => inFaultTests);
   expect(new Set(ofFaults.map(({ name }) => name))).toEqual(
-    new Set(['uploads', 'files', 'render', 'validate', 'export', 'sweep']),
+    new Set(['uploads', 'files', 'render', 'validate', 'export', 'jobs', 'indexer', 'sweep']),
   );
   const sweeping = ofFaults.filter(({ name }) => name === 'sweep').flatMap(needsOf);
   expect(sweeping.map(([action]) => action)).toEqual(
@@ -162,8 +162,8 @@ test.each([
   expect(await isAllowed(name, action, resource)).toBe(false);
 });
 
-test('render and export cannot write a record', async () => {
-  for (const name of ['render', 'export']) {
+test('render, export and indexer cannot write a record', async () => {
+  for (const name of ['render', 'export', 'indexer']) {
     expect(
       await isAllowed(name, 'dynamodb:PutItem', VALUES['Table.Arn'], {
         'dynamodb:LeadingKeys': ['x'.repeat(20)],

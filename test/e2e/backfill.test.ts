@@ -1,6 +1,7 @@
 import { expect, test } from '@jest/globals';
 import { localClients } from '../../infra/local/clients.js';
 import { coloursOf, fixture, UPRIGHT } from '../support/images.js';
+import { indexOf } from '../support/search-index.js';
 import { request } from '../support/space.js';
 import { stowage, useStack } from '../support/stack.js';
 import { load } from '../support/stored.js';
@@ -30,6 +31,12 @@ test("the first release's files gain facts, previews and text, and nothing else 
     undefined,
   ]);
 
+  // Nothing has been done to this space since the upgrade.
+  expect(await ada.names({ text: 'japanese' })).toEqual(['japanese.pdf']);
+  const index = indexOf(stack, ada);
+  await index.caughtUp();
+  expect(await ada.names({ text: '本語' })).toEqual([]);
+
   expect(await run('backfill', '--type', 'video/')).toEqual({ files: 1, unfinished: [] });
   expect((await run('backfill')).files).toBe(6);
   expect((await run('backfill')).files).toBe(0);
@@ -46,6 +53,8 @@ test("the first release's files gain facts, previews and text, and nothing else 
       UPRIGHT,
     );
   expect((await ada.call('GET', `/files/${after['japanese.pdf'].id}/text`)).text).toBe('日本語あ');
+  await index.caughtUp().finally(index.close);
+  expect(await ada.names({ text: '本語' })).toEqual(['japanese.pdf']);
   const [trashed] = (await ada.list({ view: 'trash' })).items;
   expect(trashed.text).toEqual({ truncated: false });
 

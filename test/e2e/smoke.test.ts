@@ -40,7 +40,7 @@ describe('with a CDN', () => {
 
     const { storage, s3 } = localClients(stack.layout);
     for await (const objects of everyObject(storage.files))
-      expect(objects.filter(({ key }) => !key.startsWith('exports/'))).toEqual([]);
+      expect(objects.filter(({ key }) => !/^(exports|search)\//.test(key))).toEqual([]);
     s3.destroy();
   });
 

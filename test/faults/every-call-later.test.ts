@@ -125,7 +125,7 @@ test.each([true, false])('a review (accept: %s) survives a fault at any call', (
 );
 
 async function workOff() {
-  for (const order of world.queued.exports.splice(0)) await runJob(world.as.export, order);
+  for (const order of world.queued.jobs.splice(0)) await runJob(world.as.jobs, order);
 }
 
 test('a job survives a fault at any call, and moves no file twice', () =>

@@ -90,7 +90,7 @@ export async function createWorld(stack, inspector) {
     fonts: inPackage('dist/functions/fonts'),
   };
 
-  const queued = { notices: [], arrivals: [], exports: [] };
+  const queued = { notices: [], arrivals: [], exports: [], jobs: [], indexing: [] };
 
   function servicesOf(functionName) {
     const { dynamodb, s3, ...stores } = connect();
@@ -176,8 +176,8 @@ export async function createWorld(stack, inspector) {
         await world.sweep();
         for (const upload of queued.arrivals.splice(0).flatMap(uploadsIn))
           await validate(as.validate, upload);
-        for (const order of queued.exports.splice(0))
-          await (order.job ? runJob(as.export, order) : runExport(as.export, order, Infinity));
+        for (const order of queued.exports.splice(0)) await runExport(as.export, order, Infinity);
+        for (const order of queued.jobs.splice(0)) await runJob(as.jobs, order);
       }
     },
   };

@@ -12,6 +12,7 @@ import {
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { inPackage } from '../../infra/root.js';
+import { createInspector } from '../../lib/content/inspector/inspector.js';
 import { unzip } from '../support/documents.js';
 import { coloursOf, fixture, quadrants } from '../support/images.js';
 import { request, spaceOn } from '../support/space.js';
@@ -48,7 +49,6 @@ beforeAll(async () => {
 const PROGRAM = `
 import { createClient, filter, type StowageFile } from 'stowage/client';
 import { mintToken } from 'stowage/server';
-import { createInspector } from '../../lib/content/inspector/inspector.js';
 const stowage = createClient({ url: process.argv[2]!, token: await mintToken({ secret: 'secret', sub: 'dev' }) });
 const files: StowageFile[] = (await stowage.page({ filter: filter\`image.width = \${128}\` })).items;
 // @ts-expect-error A size is a number.

@@ -30,6 +30,22 @@ const WORDS = [
   'ﬁn',
   'a b',
 ];
+const PROSE = [
+  'Cádiz',
+  'CADIZ',
+  'cadena',
+  'año',
+  'ano',
+  'ab',
+  '日本',
+  '本語',
+  'ｶﾞｽ',
+  'ガス',
+  '서울',
+  'ΟΔΟΣ',
+  'ﬁn',
+  'NOT',
+];
 const FOLDERS = ['', 'a', 'a/b', 'Ünï', `${LONG}/${LONG}`];
 const TAGS = ['common', 'usual', 'Usual', 'é', "o'k", '😀'];
 const TYPES = ['text/plain', 'text/csv', 'application/json'];
@@ -52,7 +68,15 @@ export const anyFile = fc.record({
   tags: fc
     .tuple(fc.boolean(), fc.subarray(TAGS.slice(1), { maxLength: 2 }))
     .map(([common, rest]) => (common ? ['common', ...rest] : rest)),
-  content: fc.integer({ min: 1, max: 30 }).map((size) => '1'.repeat(size)),
+  content: fc.oneof(
+    fc.integer({ min: 1, max: 30 }).map((size) => '1'.repeat(size)),
+    fc
+      .array(fc.tuple(fc.constantFrom(...PROSE), fc.constantFrom(' ', ' ', ', ', '\n', '')), {
+        minLength: 1,
+        maxLength: 9,
+      })
+      .map((pieces) => pieces.flat().join('')),
+  ),
   meta: fc.record(
     {
       mixed: fc.oneof(scalar, fc.constant(null), fc.array(scalar, { maxLength: 3 })),
@@ -226,12 +250,54 @@ export const anySearch = fc.oneof(
   },
 );
 
+const term = fc
+  .tuple(
+    fc.array(fc.constantFrom(...PROSE, '本', 'cad', 'οδοσ', 'txt'), {
+      minLength: 1,
+      maxLength: 2,
+      size: 'xsmall',
+    }),
+    fc.constantFrom('', '', '*'),
+  )
+  .map(([words, star]) => ({ words: words.join(' '), star }));
+export const anyText = fc.array(term, { minLength: 1, maxLength: 2, size: 'xsmall' });
+export const written = (terms = []) =>
+  terms.map(({ words, star }) => (words.includes(' ') ? `"${words}"` : words) + star).join(' ');
+
+const wordsOf = (text) =>
+  fold(text)
+    .replaceAll('ς', 'σ')
+    .replace(/[\u3040-\u9fff\uac00-\ud7af]/g, ' $& ')
+    .split(/[^\p{L}\p{N}]+/u)
+    .filter(Boolean);
+
+export const hasTerm = (text, { words, star }) =>
+  ` ${wordsOf(text).join(' ')} `.includes(` ${wordsOf(words).join(' ')}${star ? '' : ' '}`);
+
+/** For contents of under 200 words. */
+function relevanceOf({ name, content }, terms) {
+  function ofWord(word, isPrefix) {
+    const fits = (other) => (isPrefix ? other.startsWith(word) : other === word);
+    const all = wordsOf(content);
+    const times = Math.max(
+      1,
+      ...all.filter(fits).map((one) => all.filter((x) => x === one).length),
+    );
+    return wordsOf(name).some(fits) ? 3 : Math.min(times - 1, 2);
+  }
+  return Math.min(
+    ...terms.flatMap(({ words, star }) =>
+      wordsOf(words).map((word, at, all) => ofWord(word, star && at === all.length - 1)),
+    ),
+  );
+}
+
 const stringsIn = (value) =>
   typeof value === 'string' ? [value] : Object.values(value ?? {}).flatMap(stringsIn);
 
-export function expectedIds(files, { filter, q, sort }) {
+export function expectedIds(files, { filter, q, sort, text }) {
   const rank = (value) => ['undefined', 'boolean', 'number', 'string'].indexOf(typeof value);
-  const terms = sort
+  const terms = (sort === 'relevance' ? '-relevance' : sort)
     .split(',')
     .map((term) => [term.replace('-', '').split('.'), term.startsWith('-') ? -1 : 1]);
   function compare(a, b) {
@@ -250,6 +316,10 @@ export function expectedIds(files, { filter, q, sort }) {
       );
   return files
     .filter((file) => filter.holds(file) && found(file))
+    .filter(({ name, content }) =>
+      (text ?? []).every((one) => hasTerm(name, one) || hasTerm(content, one)),
+    )
+    .map((file) => ({ ...file, relevance: text && relevanceOf(file, text) }))
     .sort(compare)
     .map(({ id }) => id);
 }

@@ -20,7 +20,7 @@ export function embeddedQueues(folder: string, triggers: Trigger[]): Queues {
     }
     if (operation !== 'SendMessage') return refusal('UnknownOperationException');
     if (/[\ufffe\uffff]/.test(MessageBody)) return refusal('InvalidMessageContents');
-    const MessageId = queue.send(MessageBody, MessageGroupId);
+    const MessageId = queue.send(MessageBody, MessageGroupId, call.DelaySeconds);
     const MD5OfMessageBody = createHash('md5').update(MessageBody).digest('hex');
     return { status: 200, body: { MessageId, MD5OfMessageBody } };
   }

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { deliver, type Trigger } from './trigger.js';
 
 export interface FileQueue {
-  send(body: string, group?: string): string;
+  send(body: string, group?: string, delaySeconds?: number): string;
   /** Sets how long a message that is being handled stays away, should it fail. */
   delay(id: string, seconds: number): void;
   /** Starts delivering, first whatever an earlier run left. */
@@ -100,10 +100,11 @@ export function createFileQueue(root: string, trigger: Trigger): FileQueue {
     visible.add(JSON.parse(readFileSync(join(folder, name), 'utf8')) as Message);
   }
   return {
-    send(body, group) {
+    send(body, group, delaySeconds) {
       const message = { id: `${Date.now()}-${randomUUID()}`, body, group, receives: 0 };
       save(message);
-      offer(message);
+      if (delaySeconds) setTimeout(offer, delaySeconds * 1000, message);
+      else offer(message);
       return message.id;
     },
     delay: (id, seconds) => void delays.set(id, seconds),

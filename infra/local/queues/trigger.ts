@@ -29,6 +29,7 @@ export interface QueueCall {
   QueueUrl: string;
   MessageBody?: string;
   MessageGroupId?: string;
+  DelaySeconds?: number;
   ReceiptHandle?: string;
   VisibilityTimeout?: number;
 }

@@ -19,7 +19,7 @@ const createExport = route({
   body: exportRequestSchema,
   status: 202,
   response: exportSchema,
-  handle: async ({ caller, body }, services: Needs<'exports' | 'links'>) =>
+  handle: async ({ caller, body }, services: Needs<'exports' | 'links' | 'storage' | 'indexing'>) =>
     presentExport(services, await startExport(services, caller, body)),
 });
 

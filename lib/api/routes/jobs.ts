@@ -7,7 +7,7 @@ import { poll } from '../../platform/aws/waiting.js';
 import { route } from '../http/route.js';
 import { wait } from './parameters.js';
 
-type Starting = Needs<'storage' | 'notices' | 'exports'>;
+type Starting = Needs<'storage' | 'notices' | 'jobs' | 'indexing'>;
 
 const createJob = route({
   method: 'POST',

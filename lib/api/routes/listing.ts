@@ -10,15 +10,27 @@ import { flag, numeric } from '../http/input.js';
 import { route } from '../http/route.js';
 import { limit, pageSize, text } from './parameters.js';
 
-type Listing = Needs<'links' | 'secrets'>;
+type Listing = Needs<'links' | 'secrets' | 'storage' | 'indexing'>;
 
-const QUERY = { filter: text, q: text, sort: text, cursor: text, view: z.optional(viewSchema) };
+const QUERY = {
+  filter: text,
+  q: text,
+  text,
+  sort: text,
+  cursor: text,
+  view: z.optional(viewSchema),
+};
 const pageNumber = z.int().check(z.gte(1));
 
 async function pageFor(services: Listing, caller: Caller, request: PageRequest): Promise<FilePage> {
   const { files, ...page } = await listFiles(services, caller, request);
   return {
-    items: await Promise.all(files.map((file) => present(services, caller, file))),
+    items: await Promise.all(
+      files.map(async (file) => ({
+        ...(await present(services, caller, file)),
+        match: file.match,
+      })),
+    ),
     ...page,
   };
 }

@@ -41,7 +41,7 @@ const eraseSpace = route({
   scope: 'admin',
   status: 202,
   response: jobSchema,
-  handle: async (request, services: Needs<'storage' | 'notices' | 'exports'>) =>
+  handle: async (request, services: Needs<'storage' | 'notices' | 'jobs' | 'indexing'>) =>
     describeJob(await startErasing(services, request.caller, nameIn(request))),
 });
 

@@ -11,7 +11,7 @@ import { isStored, type StoredFile } from '../../rules/file/record.js';
 import type { Arrival } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 
-type Reading = Needs<'storage' | 'inspector'>;
+type Reading = Needs<'storage' | 'inspector' | 'notices'>;
 
 const ATTEMPTS = 20;
 
@@ -47,7 +47,9 @@ export async function reexamine(
     const current = await findRecord(table, space, id);
     if (!isStored(current) || current.objectName !== file.objectName)
       return void (await erase(storage.files, prefix));
-    if (current.examinedAt !== examinedAt || (await addFacts(table, current, facts, now()))) return;
+    if (current.examinedAt !== examinedAt) return;
+    if (await addFacts(table, current, facts, now()))
+      return services.notices.send({ kind: 'indexing', space });
     await backOff(attempt);
   }
   throw new Error('The file kept changing while its facts were being stored.');

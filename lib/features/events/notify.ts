@@ -4,9 +4,10 @@ import { log } from '../../platform/aws/log.js';
 import type { Queue } from '../../platform/aws/queue.js';
 import type { Secrets } from '../../platform/aws/secrets.js';
 import { lastingLink } from '../../platform/links/cdn.js';
-import { digest } from '../../rules/file/ids.js';
+import { digest, spaceKey } from '../../rules/file/ids.js';
 import type { Settings } from '../../rules/settings/settings.js';
-import type { Invalidation, Notice } from '../services/messages.js';
+import { requestIndexing } from '../indexing/request.js';
+import type { IndexOrder, Invalidation, Notice } from '../services/messages.js';
 import { postWebhook } from './webhook.js';
 
 export interface Notifier {
@@ -16,6 +17,7 @@ export interface Notifier {
   webhooks: Queue<Notice>;
   /** A queue of their own too, where they are gathered into batches. */
   invalidations: Queue<Invalidation>;
+  indexing: Queue<IndexOrder>;
   bus: EventBus;
   apiUrl: string;
 }
@@ -35,6 +37,9 @@ export async function notify(notifier: Notifier, notice: Notice): Promise<void> 
       const { event, publicKey } = notice;
       if (publicKey)
         event.data.url = await lastingLink(settings, secrets, notifier.apiUrl, publicKey);
+      // First, so that a failure here does not send the event twice.
+      if (event.type.startsWith('file.'))
+        await requestIndexing(notifier, spaceKey(event.data.space));
       return publish(notifier, event);
     }
     case 'webhook':
@@ -48,6 +53,8 @@ export async function notify(notifier: Notifier, notice: Notice): Promise<void> 
         notice.event,
         (await secrets.get('webhook-secret')).split(' '),
       );
+    case 'indexing':
+      return requestIndexing(notifier, notice.space);
     case 'invalidation':
       return notifier.invalidations.send({ prefix: notice.prefix });
   }

@@ -13,7 +13,7 @@ import { filesFor, stillMatching } from './source.js';
 import { writeXlsx } from './xlsx.js';
 import { writeZip, type Archive } from './zip.js';
 
-export type Exporting = Needs<'storage' | 'notices'> & { fonts: string };
+export type Exporting = Needs<'storage' | 'notices' | 'indexing'> & { fonts: string };
 
 export interface Tracker {
   done: number;
@@ -54,7 +54,7 @@ export async function documentFor(
   request: ExportRequest,
   tracker: Tracker,
 ): Promise<Readable> {
-  const source = filesFor(services.table, job.space, request, (id) => tracker.skipped.push(id));
+  const source = filesFor(services, job.space, request, (id) => tracker.skipped.push(id));
   if (job.format === 'zip')
     return archive(
       services,

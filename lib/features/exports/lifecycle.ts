@@ -20,8 +20,7 @@ import { createdAt, newId } from '../../rules/file/ids.js';
 import { iso } from '../../rules/file/record.js';
 import { cleanName } from '../../rules/policy/names.js';
 import { endExport } from '../changes/end-exports.js';
-import { countMatches } from '../listing/count.js';
-import { newReader } from '../listing/reader.js';
+import { countMatches, newFinder } from '../listing/find.js';
 import type { Needs } from '../services/services.js';
 import { checkAllowance } from './allowance.js';
 import { columnsOf } from './columns.js';
@@ -72,15 +71,17 @@ async function storeWithinAllowance(
 }
 
 export async function startExport(
-  services: Needs<'exports'>,
+  services: Needs<'exports' | 'storage' | 'indexing'>,
   caller: Caller,
   request: ExportRequest,
 ): Promise<ExportRecord> {
-  const { table, settings } = services;
+  const { settings } = services;
   const { space, spaceName } = caller;
   const { format, ids } = request;
   const query = queryFor(caller, request);
   columnsOf(request);
+  if (ids && query.terms)
+    throw new Problem('invalid_request', 'Send ids or text, not both.', { param: 'text' });
   if (ids && ids.length > limits.rows) {
     throw new Problem('limit_exceeded', `An export takes at most ${count(limits.rows)} ids.`, {
       param: 'ids',
@@ -99,7 +100,7 @@ export async function startExport(
   const name = nameFor(request, now);
   const total = ids
     ? { value: new Set(ids).size, exact: true }
-    : await countMatches(newReader(table, space, query, settings.readBudget));
+    : await countMatches(newFinder(services, space, query, settings.readBudget));
   checkExportSize(format, total.value);
 
   const progress = { done: 0, total: total.exact ? total.value : undefined };

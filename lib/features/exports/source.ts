@@ -5,9 +5,11 @@ import { isVisible, queryFor } from '../../rules/access/allow.js';
 import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
 import { matches } from '../../rules/filter/query.js';
 import { rowOf, sortFiles } from '../../rules/filter/sort.js';
-import type { Position } from '../listing/position.js';
-import { choosePlan, newReader } from '../listing/reader.js';
+import { findWhole, newFinder, type Finder } from '../listing/find.js';
+import type { Heading, Position } from '../listing/position.js';
+import { choosePlan } from '../listing/reader.js';
 import { walk } from '../listing/walk.js';
+import type { Searching } from '../search/snapshot.js';
 
 const STRETCH = 1000;
 
@@ -35,20 +37,27 @@ async function selection(
 
 /** The files of an export, in order, a stretch in memory at a time. */
 export async function* filesFor(
-  table: Table,
+  services: Searching,
   space: string,
   request: StoredRequest,
   skip: (id: string) => void,
 ): AsyncGenerator<LiveFile> {
-  if (request.ids) return yield* await selection(table, space, request, skip);
-  const reader = newReader(table, space, queryFor(request.reader, request), Infinity);
+  if (request.ids) return yield* await selection(services.table, space, request, skip);
+  const query = queryFor(request.reader, request);
+  const newOne = (): Finder => newFinder(services, space, query, Infinity);
+  const reader = newOne();
   const plan = await choosePlan(reader);
+  // An export reads to the end, which is cheaper along a path of the table than by key.
+  const stretchFrom = async (heading: Heading): Promise<LiveFile[]> =>
+    plan.ordered && !query.terms
+      ? (await walk(reader, plan, heading, STRETCH)).files
+      : findWhole(newOne, heading, STRETCH);
   for (let from: Position | undefined; ;) {
-    const { files } = await walk(reader, plan, { from, backwards: false }, STRETCH);
+    const files = await stretchFrom({ from, backwards: false });
     yield* files;
     const last = files.at(-1);
-    if (!last || !plan.ordered || files.length < STRETCH) return;
-    from = { row: rowOf(reader.query.sort, last), past: true };
+    if (!last || files.length < STRETCH) return;
+    from = { row: rowOf(query.sort, last), past: true };
   }
 }
 

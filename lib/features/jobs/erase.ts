@@ -4,7 +4,7 @@ import { forget, someRecords } from '../../platform/catalog/files.js';
 import type { JobRecord, Work } from '../../platform/catalog/jobs.js';
 import { clearSome, forgetSpaceState, setSpaceState } from '../../platform/catalog/spaces.js';
 import { erase, list, remove } from '../../platform/storage/bucket.js';
-import { incomingKey, spacePrefixes } from '../../platform/storage/keys.js';
+import { incomingKey, indexKey, spacePrefixes } from '../../platform/storage/keys.js';
 import type { FileRecord } from '../../rules/file/record.js';
 import { catchUp, type Changing } from '../changes/follow-up.js';
 import { invalidatePrefix } from '../changes/public-path.js';
@@ -54,6 +54,7 @@ export async function stepOfErasing(
     await erase(storage.files, prefix);
     await invalidatePrefix(services, prefix);
   }
+  await erase(storage.files, indexKey(space, ''));
   await forgetSpaceState(table, space);
   return ending(now());
 }

@@ -11,8 +11,10 @@ import { allOf, literal } from '../../rules/filter/tree.js';
 import { operation } from '../changes/batch.js';
 import { editFile } from '../changes/edit.js';
 import type { Changing } from '../changes/follow-up.js';
+import { findWhole, newFinder, type Finder } from '../listing/find.js';
 import { choosePlan, newReader } from '../listing/reader.js';
-import { walk } from '../listing/walk.js';
+import { walk, type Stretch } from '../listing/walk.js';
+import type { Searching } from '../search/snapshot.js';
 import { ending } from './state.js';
 
 // A job takes its files in the order of their ids, which nothing that it does to them can change.
@@ -28,28 +30,38 @@ export function queryOf(work: FileWork): Query {
       filter: `folder under ${literal(work.request.from)}`,
       sort: 'createdAt',
     });
-  const { action, filter, q, view = action === 'restore' ? 'trash' : 'ready' } = work.request;
-  return queryFor(work.caller, { filter, q, view, sort: 'createdAt' });
+  const { action, filter, q, text, view = action === 'restore' ? 'trash' : 'ready' } = work.request;
+  return queryFor(work.caller, { filter, q, text, view, sort: 'createdAt' });
 }
 
 const placeOf = (file: FileRecord): string => digest(file.folder, 8);
 
+/** One pass over the table serves a whole job, so only a `text` needs the search index. */
+async function nextFiles(
+  services: Searching,
+  { space, after }: JobRecord,
+  query: Query,
+): Promise<Stretch> {
+  const from = after ? { row: { id: after, values: [createdAt(after)] }, past: true } : undefined;
+  const heading = { backwards: false, from };
+  if (query.terms) {
+    // The files that the job has changed are in the journal, and need not be read again.
+    const newOne = (): Finder => newFinder(services, space, query, Infinity, after ?? undefined);
+    return { files: await findWhole(newOne, heading, FILES_PER_STEP) };
+  }
+  const reader = newReader(services.table, space, query, READ_UNITS_PER_STEP);
+  return walk(reader, await choosePlan(reader), heading, FILES_PER_STEP);
+}
+
 /** The next files, and the id to go on after. Those that were uploaded after the job began are not its business. */
 async function choose(
-  { table }: Changing,
+  services: Searching,
   job: JobRecord,
   work: FileWork,
 ): Promise<Pick<JobRecord, 'chosen' | 'after'>> {
   const query = queryOf(work);
   const filter = allOf(query.filter, parseFilter(`createdAt <= '${iso(createdAt(job.id))}'`));
-  const reader = newReader(table, job.space, { ...query, filter }, READ_UNITS_PER_STEP);
-  const from = job.after ? { run: job.after, past: true } : undefined;
-  const { files, stopped } = await walk(
-    reader,
-    await choosePlan(reader),
-    { backwards: false, from },
-    FILES_PER_STEP,
-  );
+  const { files, stopped } = await nextFiles(services, job, { ...query, filter });
   const taken = files.slice(0, FILES_PER_STEP);
   const stoppedAt = stopped && 'run' in stopped.at ? stopped.at.run : null;
   return {
@@ -82,7 +94,7 @@ function actionOf(services: Changing, work: FileWork): (chosen: Chosen) => Promi
 
 /** Does the files that were chosen and chooses the next. Gives what to store of that. */
 export async function stepOnFiles(
-  services: Changing,
+  services: Changing & Searching,
   job: JobRecord,
   work: FileWork,
 ): Promise<Partial<JobRecord>> {

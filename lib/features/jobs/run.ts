@@ -12,8 +12,8 @@ const TURN = 30 * SECOND;
 
 /** Works on a job, a step at a time. Each step is stored, and after a fault the sweeper has it go on from there. */
 export async function runJob(
-  services: Changing & Needs<'exports'>,
-  { job: order }: JobOrder,
+  services: Changing & Needs<'jobs' | 'indexing'>,
+  order: JobOrder,
 ): Promise<void> {
   const { table, now, grace } = services;
   const found = await findJob(table, order.space, order.id);

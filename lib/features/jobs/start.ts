@@ -16,13 +16,12 @@ import { newId, spaceKey } from '../../rules/file/ids.js';
 import { cleanFolder } from '../../rules/policy/names.js';
 import { operation, scopeFor } from '../changes/batch.js';
 import type { Changing } from '../changes/follow-up.js';
-import { countMatches } from '../listing/count.js';
-import { newReader } from '../listing/reader.js';
+import { countMatches, newFinder } from '../listing/find.js';
 import type { Needs } from '../services/services.js';
 import { queryOf, type FileWork } from './files.js';
 import { isOver, queueJob } from './state.js';
 
-type Starting = Changing & Needs<'exports'>;
+type Starting = Changing & Needs<'jobs' | 'indexing'>;
 
 /** Among so many of a space's latest jobs, the unfinished ones are counted. */
 const LOOKED_AT = 50;
@@ -48,8 +47,8 @@ async function startOnFiles(services: Starting, work: FileWork): Promise<JobReco
   const { caller } = work;
   // Its progress tells how many files match.
   requireScope(caller, 'read');
-  const reader = newReader(
-    table,
+  const reader = newFinder(
+    services,
     caller.space,
     queryOf(work),
     Math.min(settings.readBudget, COUNTING_BUDGET),

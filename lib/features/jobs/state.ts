@@ -32,9 +32,9 @@ export const describeJob = (job: JobRecord): Job => ({
 
 /** The record is due, so the sweeper makes up for a failure. */
 export const queueJob = (
-  { exports }: Needs<'exports'>,
+  { jobs }: Needs<'jobs'>,
   { space, id, writes }: JobRecord,
 ): Promise<void> =>
-  exports
-    .send({ job: { space, id, writes } }, space || id)
+  jobs
+    .send({ space, id, writes }, space || id)
     .catch((error: unknown) => log.warn('a job was left to the sweeper', { error }));

@@ -7,11 +7,7 @@ import { ending, isOver, queueJob } from './state.js';
 const MOST_STALLS = 8;
 
 /** The sweeper's part: removes an expired job, and starts one again that has gone silent or has waited its time. */
-export async function tendJob(
-  services: Needs<'exports'>,
-  space: string,
-  id: string,
-): Promise<void> {
+export async function tendJob(services: Needs<'jobs'>, space: string, id: string): Promise<void> {
   const { table, now, grace } = services;
   const job = await findJob(table, space, id);
   if (!job || job.due > now()) return;

@@ -31,7 +31,7 @@ export interface Collector {
 export const cannotSortInMemory = (why: string): Problem =>
   new Problem(
     'too_many_matches',
-    `This order is sorted in memory, and ${why}. Narrow the filter, or sort by one of createdAt, updatedAt, name and size.`,
+    `Until the search index has caught up, this order is sorted in memory, and ${why}. Try again soon, narrow the filter, or sort by one of createdAt, updatedAt, name and size.`,
     { param: 'sort' },
   );
 

@@ -9,8 +9,13 @@ import { createScanner } from './scanner.js';
 type Total = NonNullable<FilePage['total']>;
 
 /** The total from the space's counts, where they hold the answer. */
-async function lookUp({ table, space, query, meter }: Reader): Promise<number | undefined> {
-  if (query.words.length > 0 || query.view === 'pending') return undefined;
+export async function knownCount({
+  table,
+  space,
+  query,
+  meter,
+}: Reader): Promise<number | undefined> {
+  if (query.words.length > 0 || query.terms || query.view === 'pending') return undefined;
   if (!query.filter) return (await readCounts(table, space, [], meter)).get(query.view) ?? 0;
   const subset = query.view === 'ready' ? subsetFor(query.filter) : undefined;
   if (!subset?.settles) return undefined;
@@ -18,10 +23,7 @@ async function lookUp({ table, space, query, meter }: Reader): Promise<number | 
   return (await readCounts(table, space, [name], meter)).get(name) ?? 0;
 }
 
-export async function countMatches(given: Reader): Promise<Total> {
-  const known = await lookUp(given);
-  if (known !== undefined) return { value: known, exact: true };
-
+export async function countInTable(given: Reader): Promise<Total> {
   const reader = { ...given, query: { ...given.query, sort: parseSort() } };
   const chosen = await choosePlan(reader);
   // Where every entry of an index is a match, counting those is far cheaper than reading records.

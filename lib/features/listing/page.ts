@@ -10,12 +10,12 @@ import { digest } from '../../rules/file/ids.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import type { QueryText } from '../../rules/filter/query.js';
 import { rowOf, type Row, type SortValue } from '../../rules/filter/sort.js';
+import type { FoundFile } from '../search/search.js';
 import type { Needs } from '../services/services.js';
-import { countMatches } from './count.js';
 import { cursorsFor } from './cursor.js';
+import { countMatches, find, newFinder } from './find.js';
 import type { Heading, Position } from './position.js';
-import { choosePlan, newReader, type Reader } from './reader.js';
-import { walk } from './walk.js';
+import type { Reader } from './reader.js';
 
 export interface PageRequest extends QueryText {
   limit?: number;
@@ -82,15 +82,15 @@ function rowsToSkip({ page, cursor }: PageRequest, limit: number): number {
 }
 
 export async function listFiles(
-  services: Needs<'secrets'>,
+  services: Needs<'secrets' | 'storage' | 'indexing'>,
   caller: Caller,
   request: PageRequest,
-): Promise<Omit<FilePage, 'items'> & { files: LiveFile[] }> {
+): Promise<Omit<FilePage, 'items'> & { files: FoundFile[] }> {
   const { space } = caller;
   const query = queryFor(caller, request);
   const limit = request.limit ?? DEFAULT_LIMIT;
   const jump = rowsToSkip(request, limit);
-  const reader = newReader(services.table, space, query, services.settings.readBudget);
+  const reader = newFinder(services, space, query, services.settings.readBudget);
   // Counting has a budget of its own, so that asking for a total never shortens the page.
   const counter = { ...reader, meter: newMeter() };
   const cursors = await cursorsFor<Cursor>(services, caller, [
@@ -99,6 +99,7 @@ export async function listFiles(
     request.filter?.trim() ?? '',
     query.words,
     query.sort.map((by) => [by.field.name, by.descending]),
+    ...(query.terms ? [query.terms] : []),
   ]);
 
   const cursor =
@@ -108,7 +109,7 @@ export async function listFiles(
   const { backwards, from, skip = 0 } = cursor;
 
   const [stretch, total] = await Promise.all([
-    choosePlan(reader).then((plan) => walk(reader, plan, cursor, limit + 1, skip)),
+    find(reader, cursor, limit + 1, { skip, explained: limit }),
     request.count ? countMatches(counter) : undefined,
   ]);
   const files = stretch.files.slice(0, limit);
@@ -131,7 +132,7 @@ export async function listFiles(
     files: backwards ? files.reverse() : files,
     next: (backwards ? back : onward) ?? null,
     prev: (backwards ? onward : back) ?? null,
-    partial: (stretch.stopped && files.length < limit) || undefined,
+    partial: (stretch.stopped && files.length < limit) || stretch.isIncomplete || undefined,
     total,
     // What was read would tell how many hidden files match.
     stats: sightOf(caller)
@@ -139,6 +140,7 @@ export async function listFiles(
       : {
           itemsRead: reader.meter.itemsRead + counter.meter.itemsRead,
           readUnits: reader.meter.readUnits + counter.meter.readUnits,
+          objectReads: reader.meter.objectReads ?? 0,
         },
   };
 }

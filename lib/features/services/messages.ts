@@ -15,7 +15,9 @@ export interface Arrival {
 export type Notice =
   | { kind: 'event'; event: StowageEvent; publicKey?: string }
   | { kind: 'webhook'; event: StowageEvent; url: string }
-  | { kind: 'invalidation'; prefix: string };
+  | { kind: 'invalidation'; prefix: string }
+  /** A file's facts have changed, which is no event. */
+  | { kind: 'indexing'; space: string };
 
 /** Asks for all that begins with `prefix` to be dropped from the CDN's cache. */
 export interface Invalidation {
@@ -29,5 +31,15 @@ export interface ExportOrder {
 
 /** It is out of date once the job has been written again, so only one function works on a job. */
 export interface JobOrder {
-  job: { space: string; id: string; writes: number };
+  space: string;
+  id: string;
+  writes: number;
+}
+
+/** Asks for a space's changes to be gathered into its search index, unless it says otherwise. */
+export interface IndexOrder {
+  space: string;
+  merge?: true;
+  /** The name of an object that a query could not read. */
+  damaged?: string;
 }

@@ -6,7 +6,7 @@ import { createTable, type Table } from '../../platform/catalog/table.js';
 import type { Links } from '../../platform/links/links.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import type { Settings } from '../../rules/settings/settings.js';
-import type { Arrival, ExportOrder, JobOrder, Notice } from './messages.js';
+import type { Arrival, ExportOrder, IndexOrder, JobOrder, Notice } from './messages.js';
 
 /** Everything that the product depends on. Each function wires up only the part that it needs. */
 export interface Services {
@@ -18,8 +18,9 @@ export interface Services {
   inspector: Inspector;
   notices: Queue<Notice>;
   arrivals: Queue<Arrival>;
-  /** Jobs are run by the function that runs exports. */
-  exports: Queue<ExportOrder | JobOrder>;
+  exports: Queue<ExportOrder>;
+  jobs: Queue<JobOrder>;
+  indexing: Queue<IndexOrder>;
   now: () => number;
   /** Milliseconds that a function gets to finish its own work before the sweeper steps in. */
   grace: number;

@@ -5,6 +5,7 @@ import { checkedKeys, originalKey, parseKey, publicKey } from '../../platform/st
 import { isStored, type FileRecord } from '../../rules/file/record.js';
 import { revisionsOf } from '../../rules/file/revisions.js';
 import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
+import { auditIndex } from '../indexing/audit.js';
 import type { Services } from '../services/services.js';
 import { straysAmong } from './orphans.js';
 import { ORPHAN_AGE } from './sweep.js';
@@ -52,7 +53,10 @@ async function compare(
   services: Checking,
 ): Promise<{ files: FileRecord[]; findings: Discrepancy[] }> {
   const { table, storage } = services;
-  const { files, findings } = await auditTable(table);
+  const { files, indexed, findings } = await auditTable(table);
+  const bySpace = new Map(indexed.map((space): [string, FileRecord[]] => [space, []]));
+  for (const file of files) bySpace.get(file.space)?.push(file);
+  for (const [space, own] of bySpace) findings.push(...(await auditIndex(services, space, own)));
   const stored = files.filter(isStored);
   const sizes = new Map<string, number>();
   const known = new Set(files.flatMap(checkedKeys));

@@ -17,7 +17,7 @@ import { clearMerged } from '../uploads/merged.js';
 import { reject } from '../uploads/reject.js';
 import { refuseInReview } from '../uploads/review.js';
 
-export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports'>;
+export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports' | 'jobs' | 'indexing'>;
 
 /** The least speed at which a validation that is under way is expected to go, in bytes a millisecond. */
 const SLOWEST_VALIDATION = 20_000;

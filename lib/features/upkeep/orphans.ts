@@ -1,11 +1,18 @@
 import pMap from 'p-map';
 import { findExport } from '../../platform/catalog/exports.js';
 import { findExposed, findRecord } from '../../platform/catalog/files.js';
+import { readManifest } from '../../platform/catalog/manifest.js';
 import type { Table } from '../../platform/catalog/table.js';
 import type { ObjectFacts } from '../../platform/storage/bucket.js';
-import { checkedKeys, parseIncomingKey, parseKey } from '../../platform/storage/keys.js';
+import {
+  checkedKeys,
+  parseIncomingKey,
+  parseIndexKey,
+  parseKey,
+} from '../../platform/storage/keys.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
+import { isInUse } from '../indexing/upkeep.js';
 import { isCurrentRendition } from '../renditions/leaf.js';
 
 export interface Strays {
@@ -31,6 +38,9 @@ async function classify(
       !upload || (await findRecord(table, upload.space, upload.id))?.view === 'pending';
     return isAwaited ? undefined : 'orphans';
   }
+  const inIndex = parseIndexKey(key);
+  if (inIndex)
+    return isInUse(await readManifest(table, inIndex.space), inIndex.name) ? undefined : 'orphans';
   const place = parseKey(key);
   if (!place) return undefined;
   if (place.area === 'exports')
@@ -47,8 +57,8 @@ async function classify(
   if (file.view === 'pending')
     return (file.reviewBy ?? file.upload.deadline) < cutoff ? 'unrecorded' : undefined;
   if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return 'orphans';
-  const isInUse = place.leaf === file.objectName || isCurrentRendition(file, place.leaf);
-  return isInUse ? undefined : 'orphans';
+  const isOwn = place.leaf === file.objectName || isCurrentRendition(file, place.leaf);
+  return isOwn ? undefined : 'orphans';
 }
 
 /** The objects from before `cutoff` that no record points to. A younger one's record may be yet to come. */

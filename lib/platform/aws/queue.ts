@@ -3,7 +3,7 @@ import { lazy, variable } from './environment.js';
 
 export interface Queue<Message> {
   /** SQS shares its consumers fairly between groups, so one group's backlog does not hold up the rest. */
-  send(message: Message, group?: string): Promise<void>;
+  send(message: Message, group?: string, delaySeconds?: number): Promise<void>;
   retryIn(receiptHandle: string, seconds: number): Promise<void>;
 }
 
@@ -12,13 +12,15 @@ const connect = lazy(() => import('./sqs.js'));
 export function createQueue<Message>(urlVariable: string): Queue<Message> {
   const QueueUrl = variable(urlVariable);
   return {
-    async send(message, MessageGroupId) {
+    async send(message, MessageGroupId, DelaySeconds) {
       const { client, SendMessageCommand } = await connect();
       // SQS refuses these two characters, which JSON would leave as they are.
       const MessageBody = JSON.stringify(message)
         .replaceAll('\ufffe', '\\ufffe')
         .replaceAll('\uffff', '\\uffff');
-      await client.send(new SendMessageCommand({ QueueUrl, MessageBody, MessageGroupId }));
+      await client.send(
+        new SendMessageCommand({ QueueUrl, MessageBody, MessageGroupId, DelaySeconds }),
+      );
     },
     async retryIn(ReceiptHandle, VisibilityTimeout) {
       const { client, ChangeMessageVisibilityCommand } = await connect();

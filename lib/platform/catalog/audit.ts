@@ -6,7 +6,7 @@ import type { Item, Table } from './table.js';
 import { addCounts, addToShard, counterEntries, countsIn, countsOf, type Counts } from './tally.js';
 
 export interface Discrepancy {
-  kind: 'index' | 'count' | 'history' | 'object' | 'orphan' | 'exposure';
+  kind: 'index' | 'count' | 'history' | 'object' | 'orphan' | 'exposure' | 'search';
   detail: string;
   /** Absent where nothing can put it right. False from it means the same. */
   repair?: () => Promise<unknown>;
@@ -31,6 +31,8 @@ interface Survey {
   histories: Map<string, Key[]>;
   /** By space: what the counters say, less what the records add up to. */
   drift: Map<string, Counts>;
+  /** The spaces that have a search index. */
+  indexed: string[];
   findings: Discrepancy[];
 }
 
@@ -40,6 +42,7 @@ async function survey(table: Table): Promise<Survey> {
     entries: new Map(),
     histories: new Map(),
     drift: new Map(),
+    indexed: [],
     findings: [],
   };
   const tally = (space: string, counts: Iterable<[string, number]>, sign: number): void =>
@@ -55,6 +58,7 @@ async function survey(table: Table): Promise<Survey> {
     if (letter === 'h') found.histories.set(pk, [...(found.histories.get(pk) ?? []), { pk, sk }]);
     if (letter === 's' && space) tally(space, countsIn(item), 1);
     if (letter === 'c') tally(space, counterEntries([item]), 1);
+    if (letter === 'm') found.indexed.push(space);
     if (letter === 'j' && item.due === undefined)
       found.findings.push({
         kind: 'index',
@@ -65,7 +69,8 @@ async function survey(table: Table): Promise<Survey> {
     const file = fromItem(item);
     found.files.push({ ...file, meta: {} });
     tally(space, countsOf(file), -1);
-    if (sameItem(item, toItem(file))) continue;
+    // Earlier releases wrote `text`, which nothing reads.
+    if (sameItem({ ...item, text: '' }, { ...toItem(file), text: '' })) continue;
     const repair = (): Promise<boolean> => table.write({ put: toItem(file), ...unchanged(file) });
     found.findings.push({
       kind: 'index',
@@ -79,8 +84,8 @@ async function survey(table: Table): Promise<Survey> {
 /** Reads the whole table, and compares every record with its index entries, history and counts. */
 export async function auditTable(
   table: Table,
-): Promise<{ files: FileRecord[]; findings: Discrepancy[] }> {
-  const { files, entries, histories, drift, findings } = await survey(table);
+): Promise<Pick<Survey, 'files' | 'indexed' | 'findings'>> {
+  const { files, entries, histories, drift, indexed, findings } = await survey(table);
   for (const file of files) {
     for (const put of impliedBy(file)) {
       const stored = entries.get(nameOf(put));
@@ -120,5 +125,5 @@ export async function auditTable(
       });
     }
   }
-  return { files, findings };
+  return { files, indexed, findings };
 }

@@ -9,22 +9,22 @@ import {
   type PurgedFile,
   type StoredFile,
 } from '../../rules/file/record.js';
-import { searchText } from '../../rules/filter/search.js';
 import { familyOf } from '../../rules/media-types/family.js';
 import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
 import { eraseHistory } from './history.js';
+import { markWrite } from './journal.js';
 import { dueAttributes, ownerKey, partitions, recordKey } from './keys.js';
 import { orderKeyOf } from './planning/order.js';
 import { rememberPurge } from './requests.js';
 import { partition, type Item, type Meter, type Table, type Write } from './table.js';
 
-/** Attributes that are worked out from the record, for the table and its indexes. */
+/** Attributes that are worked out from the record, for the table and its indexes. Only earlier releases wrote `text`. */
 const COMPUTED = new Set(['pk', 'sk', 'v', 'text', 'kv', 'kn', 'ks', 'ku', 'kt', 'km', 'kf', 'kd']);
 
 /** A file enters only the indexes that its state can be queried by, since each costs a write. */
 function indexAttributes(file: FileRecord): Record<string, string> {
   if (file.view === 'purged') return {};
-  const listed = { kv: partitions.view(file.space, file.view), text: searchText(file) };
+  const listed = { kv: partitions.view(file.space, file.view) };
   if (file.view === 'pending') return listed;
   const ordered = {
     ...listed,
@@ -182,8 +182,25 @@ export async function someRecords(
   ).items.map(fromItem);
 }
 
-/** Adds to a stored file's facts, which is no change of it. False where the file has changed since. */
-export function addFacts(
+/** The records of every state after an id, in order. The read is consistent. */
+export async function recordsAfter(
+  table: Table,
+  space: string,
+  id: string,
+  limit: number,
+  meter?: Meter,
+): Promise<{ records: FileRecord[]; more: boolean }> {
+  const range = {
+    ...partition(partitions.records(space)),
+    limit,
+    after: id ? recordKey(space, id) : undefined,
+  };
+  const { items, last } = await table.query(range, meter);
+  return { records: items.map(fromItem), more: last !== undefined };
+}
+
+/** Adds to a stored file's facts, which is no change of it. False where the file has changed since, or is being changed. */
+export async function addFacts(
   table: Table,
   file: StoredFile,
   facts: Facts,
@@ -193,7 +210,7 @@ export function addFacts(
   const added = Object.entries({ ...facts, examinedAt: now }).filter(
     ([, value]) => value !== undefined,
   );
-  return table.write({
+  const write: Write = {
     update: recordKey(file.space, file.id),
     expression: `SET ${added.map(([name]) => `#${name} = :new${name}`).join(', ')}`,
     condition: guard.condition,
@@ -202,7 +219,8 @@ export function addFacts(
       ...guard.values,
       ...Object.fromEntries(added.map(([name, value]) => [`:new${name}`, value])),
     },
-  });
+  };
+  return (await table.transact([write, markWrite(file, now)])).status === 'done';
 }
 
 /** Every record of every space. It scans the table, which only an operator may. */

@@ -22,6 +22,8 @@ export const partitions = {
   exports: (space: string): string => `${space}#e`,
   exportRequests: (space: string): string => `${space}#q`,
   leases: (space: string): string => `${space}#r`,
+  journal: (space: string): string => `${space}#x`,
+  manifest: (space: string): string => `${space}#m`,
   jobs: (space: string): string => `${space}#j`,
   spaces: '#spaces',
   owner: (id: string): string => `#o${id}`,
@@ -47,9 +49,9 @@ export const dueAttributes = (
   due === undefined ? {} : { kd: partitions.due(id.charCodeAt(id.length - 1) % DUE_SHARDS), due };
 
 /** What a due item is. */
-export type Chore = 'file' | 'export' | 'lease' | 'job';
+export type Chore = 'file' | 'export' | 'lease' | 'job' | 'index';
 
-const CHORES: Record<string, Chore> = { e: 'export', r: 'lease', j: 'job' };
+const CHORES: Record<string, Chore> = { e: 'export', r: 'lease', j: 'job', m: 'index' };
 
 export function choreOf({ pk }: Key): { space: string; chore: Chore } {
   const [space = '', letter = ''] = pk.split('#');

@@ -56,8 +56,20 @@ const AT_ONCE = 200;
 
 /** Removes some of what a space has beside its files' own items. False once there is none. */
 export async function clearSome(table: Table, space: string): Promise<boolean> {
-  const { jobs, exports, exportRequests, leases, requests, counters, shards } = partitions;
-  for (const partitionOf of [jobs, exports, exportRequests, leases, requests, counters, shards]) {
+  const { jobs, exports, exportRequests, leases, requests, counters, shards, journal, manifest } =
+    partitions;
+  const all = [
+    jobs,
+    exports,
+    exportRequests,
+    leases,
+    requests,
+    counters,
+    shards,
+    journal,
+    manifest,
+  ];
+  for (const partitionOf of all) {
     const { items } = await table.query({ ...partition(partitionOf(space)), limit: AT_ONCE });
     await pMap(items, ({ pk, sk }) => table.write({ delete: { pk, sk } }), { concurrency: 16 });
     if (items.length > 0) return true;

@@ -29,10 +29,12 @@ export type Write = Expressions & { condition?: string } & (
     { put: Item } | { update: Key; expression: string } | { delete: Key }
   );
 
-/** What a request has read, as DynamoDB itself reported it. */
+/** What a request has read, as far as the table goes by DynamoDB's own report. */
 export interface Meter {
   itemsRead: number;
   readUnits: number;
+  /** Requests to S3, where the search index made any. */
+  objectReads?: number;
 }
 
 export const newMeter = (): Meter => ({ itemsRead: 0, readUnits: 0 });

@@ -3,6 +3,7 @@ import type { FileRecord } from '../../rules/file/record.js';
 import type { Quota } from '../../rules/policy/quota.js';
 import { recordWrite, tagEntries } from './files.js';
 import { historyItem, type HistoryEntry } from './history.js';
+import { markWrite } from './journal.js';
 import { ownerKey } from './keys.js';
 import { usageOf, withinQuota } from './quota.js';
 import type { Item, Table, Write } from './table.js';
@@ -31,7 +32,9 @@ function indexWrites(before: FileRecord, file: FileRecord): Write[] {
   const [old, current] = [tagEntries(before), tagEntries(file)];
   const changed = current.filter((entry) => !old.some((one) => isDeepStrictEqual(one, entry)));
   const removed = old.filter(({ pk }) => !current.some((entry) => entry.pk === pk));
+  const isListed = ({ view }: FileRecord): boolean => view !== 'pending' && view !== 'purged';
   return [
+    ...(isListed(before) || isListed(file) ? [markWrite(file, file.updatedAt)] : []),
     ...changed.map((put) => ({ put })),
     ...removed.map(({ pk, sk }) => ({ delete: { pk, sk } })),
     ...(file.exposed && !before.exposed

@@ -15,6 +15,8 @@ export const privatePrefix = ({ space, id }: Owned): string => `private/${space}
 export const publicPrefix = ({ id }: Pick<Owned, 'id'>): string => `public/${id}/`;
 export const exportPrefix = ({ space, id }: Owned): string => `exports/${space}/${id}/`;
 
+export const indexKey = (space: string, name: string): string => `search/${space}/${name}`;
+
 export const originalKey = (file: Owned, objectName: string): string =>
   privatePrefix(file) + objectName;
 export const publicKey = (file: Owned, objectName: string): string =>
@@ -38,7 +40,7 @@ export function checkedKeys(file: FileRecord): string[] {
   ];
 }
 
-/** All that a space has in the files bucket, its public copies aside. */
+/** Where the CDN may have a space's objects from, its public copies aside. */
 export const spacePrefixes = (space: string): string[] => [
   `private/${space}/`,
   `exports/${space}/`,
@@ -69,4 +71,11 @@ export function splitKey(key: string): { prefix: string; leaf: string } {
 export function parseIncomingKey(key: string): Owned | undefined {
   const [space = '', id = '', extra] = key.split('/');
   return extra === undefined && SPACE.test(space) && isId(id) ? { space, id } : undefined;
+}
+
+export function parseIndexKey(key: string): { space: string; name: string } | undefined {
+  const [area, space = '', name = '', extra] = key.split('/');
+  return area === 'search' && extra === undefined && SPACE.test(space)
+    ? { space, name }
+    : undefined;
 }

@@ -31,7 +31,7 @@ function compare(actual: Json, wanted: Value): number {
     : Number(actual) - Number(wanted);
 }
 
-function holdsFor(test: Exclude<Test, { op: 'null' }>, actual: Json): boolean {
+export function holdsFor(test: Exclude<Test, { op: 'null' }>, actual: Json): boolean {
   switch (test.op) {
     case 'in':
       return test.values.some((value) => equal(actual, value));

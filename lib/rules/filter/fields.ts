@@ -58,6 +58,12 @@ const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['media.audioCodec', ['text', ofStored((file) => file.media?.audioCodec)]],
 ]);
 
+export const FIXED_FIELDS: Field[] = [...FIELDS].map(([name, [holds]]) => ({
+  name,
+  holds,
+  path: [],
+}));
+
 /** One step of a field's name. Backticks hold a metadata key with spaces or signs in it. */
 const STEP = '[\\p{L}\\p{M}\\p{N}_$-]+|`(?:[^`]|``)*`';
 export const FIELD_NAME = `(?:${STEP})(?:\\.(?:${STEP}))*`;

@@ -20,6 +20,10 @@ export interface Row {
   values: SortValue[];
 }
 
+/** It is no field of a file, but comes from the search for a `text`. */
+export const RELEVANCE: Field = { name: 'relevance', holds: 'number', path: [] };
+export type RankedFile = LiveFile & { relevance?: number };
+
 const invalid = (detail: string): Problem =>
   new Problem('invalid_request', detail, { param: 'sort' });
 
@@ -28,6 +32,8 @@ export function parseSort(text = '-createdAt'): Sort {
     throw invalid(`sort is longer than the limit of ${count(limits.sortLength)} characters.`);
   const [first, ...rest] = (text.match(/(?:`[^`]*`|[^,])+/g) ?? []).map((term): SortField => {
     const name = term.trim().replace(/^[-+]/, '');
+    if (name === RELEVANCE.name)
+      throw invalid('relevance is an order only with text, and only on its own.');
     const field = findField(name);
     if (!field) throw invalid(`sort is not valid. ${unknownField(name)}`);
     return { field, descending: term.trim().startsWith('-') };
@@ -39,7 +45,8 @@ export function parseSort(text = '-createdAt'): Sort {
 }
 
 /** A list sorts by its first element, and an object as a missing value. */
-function sortValue(file: LiveFile, field: Field): SortValue {
+function sortValue(file: RankedFile, field: Field): SortValue {
+  if (field === RELEVANCE) return file.relevance ?? 0;
   const [value] = elementsOf(valueOf(file, field));
   return typeof value === 'string'
     ? fold(value)
@@ -48,7 +55,7 @@ function sortValue(file: LiveFile, field: Field): SortValue {
       : value;
 }
 
-export const rowOf = (sort: Sort, file: LiveFile): Row => ({
+export const rowOf = (sort: Sort, file: RankedFile): Row => ({
   id: file.id,
   values: sort.map(({ field }) => sortValue(file, field)),
 });
@@ -69,7 +76,7 @@ export function compareRows(sort: Sort, a: Row, b: Row): number {
 }
 
 /** Works out each file's row once, since folding its text is the costly part. */
-export const sortFiles = (sort: Sort, files: LiveFile[]): LiveFile[] =>
+export const sortFiles = <File extends RankedFile>(sort: Sort, files: File[]): File[] =>
   files
     .map((file) => ({ file, row: rowOf(sort, file) }))
     .sort((a, b) => compareRows(sort, a.row, b.row))

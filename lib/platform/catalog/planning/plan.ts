@@ -25,21 +25,12 @@ export interface Sizes {
   probe(path: Path, most: number): Promise<number>;
 }
 
-/** What the indexes of infra/aws/table.yml project, beside their keys. */
-export const PROJECTED = [
-  'text',
-  'type',
-  'size',
-  'folder',
-  'tags',
-  'owner',
-  'policy',
-  'visibility',
-];
+/** What the indexes of infra/aws/table.yml project and records have, beside their keys. */
+export const PROJECTED = ['type', 'size', 'folder', 'tags', 'owner', 'policy', 'visibility'];
 
 function attributesOf({ by }: Path): string[] {
   if (by === 'records') return [...PROJECTED, 'name'];
-  return by === 'created' ? ['text'] : by === 'tag' ? ['type', 'size'] : PROJECTED;
+  return by === 'created' ? [] : by === 'tag' ? ['type', 'size'] : PROJECTED;
 }
 
 export function planFor(query: Query, way: Way): Plan {
@@ -51,11 +42,27 @@ export function planFor(query: Query, way: Way): Plan {
   const open = tests.filter(
     (test) => !settles.includes(test) && !('value' in way && way.settles === test),
   );
+  const { pushdown, exact } = pushDown(open, attributesOf(path));
   return {
     path,
-    ...pushDown(open, query.words, attributesOf(path)),
+    pushdown,
+    exact: exact && query.words.length === 0,
     ordered: order === orderFor(query.sort),
   };
+}
+
+export const subsetsOf = ({ view, filter }: Query): Subset[] =>
+  view === 'ready' ? conjuncts(filter).flatMap((test) => subsetFor(test) ?? []) : [];
+
+/** Whether some path holds just the matches, in their order, so that a page reads nothing else. */
+export function isReadInOrder(query: Query): boolean {
+  const order = orderFor(query.sort);
+  // Any number of files may tie on a name or a size.
+  if (query.terms || !order || (order !== 'id' && query.sort.length > 1)) return false;
+  const ways: Way[] = [{ by: order === 'id' ? 'created' : order }, ...subsetsOf(query)];
+  return ways
+    .map((way) => planFor(query, way))
+    .some(({ exact, ordered, pushdown }) => exact && ordered && !pushdown);
 }
 
 /**
@@ -65,27 +72,22 @@ export function planFor(query: Query, way: Way): Plan {
 const fewEnough = (total: number): number =>
   Math.min(2000, Math.max(100, Math.ceil(Math.sqrt(2.5 * total))));
 const RECORDS_PER_FETCH = 7;
-const ENTRIES_PER_FETCH = 20;
 
 /** Picks the narrowest way to the query's files. */
 export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
   const order = orderFor(query.sort);
-  const searching = query.words.length > 0;
-  const byCreation = planFor(query, {
-    by: query.view === 'ready' && !searching ? 'records' : 'created',
-  });
+  const byCreation = planFor(query, { by: query.view === 'ready' ? 'records' : 'created' });
   const [low, high] = byCreation.path.range;
   if (query.view === 'pending' || low >= high) return byCreation;
 
   const broad = order && order !== 'id' ? planFor(query, { by: order }) : byCreation;
-  const subsets =
-    query.view === 'ready' ? conjuncts(query.filter).flatMap((test) => subsetFor(test) ?? []) : [];
+  const subsets = subsetsOf(query);
   const ranges = (['created', 'name', 'size', 'updatedAt'] as const)
     .map((by) => planFor(query, { by }))
     .filter(({ path }) => path.range !== EVERYTHING && path.order !== broad.path.order);
   const [first] = subsets;
   if (!first && ranges.length === 0) return broad;
-  if (first && subsets.length === 1 && ranges.length === 0 && order === 'id' && !searching)
+  if (first && subsets.length === 1 && ranges.length === 0 && order === 'id')
     return planFor(query, first);
 
   const { total, counts } = await sizes.counts(subsets);
@@ -98,9 +100,6 @@ export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
   if (rarest && rarest.count <= few) return planFor(query, rarest.subset);
   for (const range of ranges) if ((await sizes.probe(range.path, few)) <= few) return range;
   if (!rarest) return broad;
-  // A tag's entries hold no text, so searching among them means fetching every record.
-  if (searching && rarest.subset.by === 'tag' && rarest.count > total / ENTRIES_PER_FETCH)
-    return broad;
   return order === 'id' || (!order && rarest.count < total / RECORDS_PER_FETCH)
     ? planFor(query, rarest.subset)
     : broad;

@@ -1,4 +1,3 @@
-import { fold } from '../../../rules/filter/fold.js';
 import type { Filter, Test, Value } from '../../../rules/filter/tree.js';
 
 /** A `FilterExpression`. The user's text is in `values` alone. */
@@ -16,10 +15,9 @@ interface Clause {
 
 /** DynamoDB takes 4 KB of expression, 300 operators and 100 operands of IN. This stays inside all three. */
 const MOST_VALUES = 90;
-const SEARCHED = ['name', 'folder', 'tags'];
 
-const call = (fn: string, attribute: string, operand: Value, exact: boolean): Clause => ({
-  exact,
+const call = (fn: string, attribute: string, operand: Value): Clause => ({
+  exact: true,
   write: (name, value) => `${fn}(${name(attribute)}, ${value(operand)})`,
 });
 
@@ -60,7 +58,7 @@ function direct(test: Test): Clause | undefined {
     if ('value' in test) return compare(attribute, test.op, test.value);
   }
   if (attribute === 'type' && test.op === 'startsWith' && test.folded)
-    return call('begins_with', attribute, test.folded, true);
+    return call('begins_with', attribute, test.folded);
   if (test.op !== 'in' && test.op !== 'has') return undefined;
   // dynalite takes an empty string for a missing one.
   if (values.includes('')) return undefined;
@@ -69,27 +67,12 @@ function direct(test: Test): Clause | undefined {
   if (holds === 'list')
     return join(
       'or',
-      values.map((tag) => call('contains', attribute, tag, true)),
+      values.map((tag) => call('contains', attribute, tag)),
     );
   return {
     exact: true,
     write: (name, value) => `${name(attribute)} IN (${values.map(value).join(', ')})`,
   };
-}
-
-/** Any text that a test looks for in a name, folder, tag or metadata string is in the search text. */
-function throughSearchText(test: Test): Clause | undefined {
-  if (test.field.holds !== 'meta' && !SEARCHED.includes(test.field.name)) return undefined;
-  const mention = (text: string): Clause | undefined =>
-    text ? call('contains', 'text', text, false) : undefined;
-  if (test.op === 'like') return join('and', test.folded.split(/[*?]/).slice(0, 3).map(mention));
-  if (test.op === 'under') return mention(fold(test.folder));
-  if ('folded' in test) return mention(test.folded);
-  const values = test.op === 'in' ? test.values : test.op === 'has' ? [test.value] : [];
-  return join(
-    'or',
-    values.map((value) => (typeof value === 'string' ? mention(fold(value)) : undefined)),
-  );
 }
 
 function clauseFor(filter: Filter, attributes: readonly string[]): Clause | undefined {
@@ -104,22 +87,15 @@ function clauseFor(filter: Filter, attributes: readonly string[]): Clause | unde
       ? { exact: true, write: (...slots) => `(NOT ${inner.write(...slots)})` }
       : undefined;
   }
-  const own = attributes.includes(filter.field.name) ? direct(filter) : undefined;
-  return own ?? (attributes.includes('text') ? throughSearchText(filter) : undefined);
+  return attributes.includes(filter.field.name) ? direct(filter) : undefined;
 }
 
-/** Hands DynamoDB as much of the tests and words as it can judge from the given attributes. */
+/** Hands DynamoDB as much of the tests as it can judge from the given attributes. */
 export function pushDown(
   tests: Filter[],
-  words: string[],
   attributes: readonly string[],
 ): { pushdown?: Pushdown; exact: boolean } {
-  const clauses = [
-    ...words.map((word) =>
-      attributes.includes('text') ? call('contains', 'text', word, true) : undefined,
-    ),
-    ...tests.map((test) => clauseFor(test, attributes)),
-  ];
+  const clauses = tests.map((test) => clauseFor(test, attributes));
   let room = MOST_VALUES;
   const fitting = clauses.map((clause) => {
     let needed = 0;
