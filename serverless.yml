@@ -93,6 +93,7 @@ functions:
       - httpApi: GET /v1/spaces
       - httpApi: PATCH /v1/spaces/{name+}
       - httpApi: DELETE /v1/spaces/{name+}
+      - httpApi: GET /v1/token
       - httpApi: GET /v1/health
       - httpApi: GET /v1/openapi.json
       # Preflights, and 404 in the API's own format.

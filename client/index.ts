@@ -64,3 +64,4 @@ export type { Policy } from '../lib/contract/policy.js';
 export type { Job } from '../lib/contract/job.js';
 export type { Space } from '../lib/contract/space.js';
 export type { JobOptions } from './jobs.js';
+export type { Identity } from '../lib/contract/token.js';

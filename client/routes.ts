@@ -13,6 +13,7 @@ import type {
 import type { Disposition, Link, LinkRequest, RenditionRequest } from '../lib/contract/link.js';
 import type { Facets, FilePage, FolderPage } from '../lib/contract/listing.js';
 import type { Policies } from '../lib/contract/policy.js';
+import type { Identity } from '../lib/contract/token.js';
 import type {
   InlineRequest,
   Outcomes,
@@ -23,9 +24,10 @@ import type {
   UploadTarget,
 } from '../lib/contract/upload.js';
 import { toJson } from './arguments.js';
+import { StowageError } from './error.js';
 import type { Filter } from './filter.js';
 import { createJobRoutes, type JobRoutes } from './jobs.js';
-import type { Abortable, Call, Transport } from './transport.js';
+import { retrying, type Abortable, type Call, type Transport } from './transport.js';
 
 export type { Abortable };
 
@@ -54,6 +56,7 @@ export interface DownloadOptions extends RenditionRequest, Abortable {
 
 export type ExportOptions = Omit<ExportRequest, 'filter'> & { filter?: string | Filter };
 
+type Page<Item> = { items: Item[]; next: string | null; partial?: boolean };
 type Waiting = Abortable & { wait?: number };
 type Sized = Abortable & { size?: number };
 type Conditional = Abortable & { ifVersion?: number };
@@ -100,6 +103,8 @@ export interface Routes extends JobRoutes {
   startExport(request: ExportOptions, options?: Abortable): Promise<Export>;
   getExport(id: string, options?: Waiting): Promise<Export>;
   deleteExport(id: string, options?: Abortable): Promise<void>;
+  /** Whom the token is for, and its scopes. */
+  identity(options?: Abortable): Promise<Identity>;
   health(options?: Abortable): Promise<{ status: 'ok' }>;
   openApi(options?: Abortable): Promise<Record<string, unknown>>;
   /** The steps that `upload` takes, for sending bytes some other way. */
@@ -149,7 +154,7 @@ export function createRoutes(transport: Transport): Routes {
   const { json, send } = transport;
 
   /** API Gateway takes about 10 KB of URL, so a long query of files goes in a body. */
-  function read<Page>(path: string, given?: Abortable): Promise<Page> {
+  function read<Answer>(path: string, given?: Abortable): Promise<Answer> {
     const { signal, query } = asQuery(given);
     const long = path === '/files' && encodeURIComponent(toJson(query, 'The query')).length > 6000;
     return long
@@ -157,16 +162,22 @@ export function createRoutes(transport: Transport): Routes {
       : json('GET', path, { signal, query });
   }
 
-  async function* every<Item>(
-    path: string,
-    query: Abortable & { cursor?: string },
-  ): AsyncGenerator<Item> {
+  /** Following `next` makes up for a partial page, except in a search by `text`. */
+  async function wholePage<Item>(path: string, query: FileQuery): Promise<Page<Item>> {
+    const detail = 'The search index is catching up.';
+    const behind = new StowageError(503, { code: 'unavailable', detail });
+    async function attempt(): Promise<Page<Item>> {
+      const page = await read<Page<Item>>(path, query);
+      if (page.partial && query.text?.trim()) throw behind;
+      return page;
+    }
+    return retrying(attempt, (error) => error === behind, query.signal);
+  }
+
+  async function* every<Item>(path: string, query: FileQuery): AsyncGenerator<Item> {
     let { cursor } = query;
     do {
-      const page = await read<{ items: Item[]; next: string | null }>(path, {
-        ...query,
-        ...{ cursor },
-      });
+      const page = await wholePage<Item>(path, { ...query, cursor });
       yield* page.items;
       cursor = page.next ?? undefined;
     } while (cursor);
@@ -224,6 +235,7 @@ export function createRoutes(transport: Transport): Routes {
     startExport: (body, options) => json('POST', '/exports', { ...options, body, once: true }),
     getExport: (id, options) => json('GET', `/exports/${encodeURIComponent(id)}`, asQuery(options)),
     deleteExport: (id, options) => json('DELETE', `/exports/${encodeURIComponent(id)}`, options),
+    identity: (options) => json('GET', '/token', options),
     health: (options) => json('GET', '/health', options),
     openApi: (options) => json('GET', '/openapi.json', options),
     uploads: {

@@ -63,6 +63,7 @@ const OF_FILES: Record<Exclude<keyof Routes, 'uploads'>, Signature> = {
   spaces: { options },
   updateSpace: { name: id, patch: request, options },
   eraseSpace: { name: id, options },
+  identity: { options },
   health: { options },
   openApi: { options },
 };

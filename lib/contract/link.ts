@@ -25,6 +25,7 @@ export const linkRequestSchema = z.strictObject({
   disposition: z.optional(dispositionSchema),
   name: z.optional(z.string()),
   image: z.optional(renditionSchema),
+  revision: z.optional(page),
 });
 export type LinkRequest = z.infer<typeof linkRequestSchema>;
 

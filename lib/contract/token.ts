@@ -22,3 +22,11 @@ export interface Grant {
   /** For each right, the filters that a file has to pass: the role's and the token's own. */
   allow?: Partial<Record<Right, string[]>>;
 }
+
+/** A token as the API takes it, with its role worked in. */
+export const identitySchema = z.object({
+  sub: z.string(),
+  space: z.string(),
+  scopes: z.array(z.enum(SCOPES)),
+});
+export type Identity = z.infer<typeof identitySchema>;

@@ -50,6 +50,7 @@ const batch = (action, more) => (id) => ({ action, ids: [id], ...more });
 const ROUTES = [
   ['GET /health', 'none', anyone],
   ['GET /openapi.json', 'none', anyone],
+  ['GET /token', 'none', anyone],
   ['GET /policies', 'none', anyone],
   ['GET /links/{path}', 'ready', () => false],
   ['POST /uploads', 'none', uploads, '', { files: [{ name: 'a', size: 1 }] }],

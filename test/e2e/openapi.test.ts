@@ -119,6 +119,7 @@ test("every route's real requests and responses fit it, with no field left out",
     'folders',
     'facets',
     'policies',
+    'token',
     'health',
     'openapi.json',
   ])

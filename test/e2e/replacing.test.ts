@@ -208,6 +208,12 @@ test('earlier revisions are listed, downloaded and restored, and count towards t
   ]).toEqual(['two', 'inline; filename=v2.txt', 404]);
   expect((await request(`${stack.url}/v1/files/${file.id}/content?revision=2`)).status).toBe(401);
 
+  const linkTo = (body) => ada.call('POST', `/files/${file.id}/links`, body);
+  expect([
+    (await request((await linkTo({ revision: 3 })).body.url)).text,
+    (await linkTo({ revision: 1 })).status,
+  ]).toEqual(['three', 404]);
+
   const restored = await ada.ok('POST', `/files/${file.id}/revisions/2/restore`);
   expect([
     restored.revision,

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import { identitySchema } from '../../contract/token.js';
 import { route } from '../http/route.js';
 
 const health = route({
@@ -10,6 +11,16 @@ const health = route({
   handle: () => Promise.resolve({ status: 'ok' as const }),
 });
 
+const identity = route({
+  method: 'GET',
+  path: '/v1/token',
+  summary: "Get the token's subject, space and scopes",
+  scope: 'token',
+  response: identitySchema,
+  handle: ({ caller: { sub, spaceName, scopes } }) =>
+    Promise.resolve({ sub, space: spaceName, scopes }),
+});
+
 const openApi = route({
   method: 'GET',
   path: '/v1/openapi.json',
@@ -19,4 +30,4 @@ const openApi = route({
   handle: (_, services: { openApi(): Promise<Record<string, unknown>> }) => services.openApi(),
 });
 
-export const aboutRoutes = [health, openApi];
+export const aboutRoutes = [health, identity, openApi];

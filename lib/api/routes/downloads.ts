@@ -90,6 +90,11 @@ function renditionFor(
     : new Problem('invalid_token', `Without a token only these variants are rendered: ${names}.`);
 }
 
+const noRenditions = (): Problem =>
+  new Problem('invalid_request', 'Only the current revision has renditions.', {
+    param: 'revision',
+  });
+
 async function redirectTo(
   services: Needs<'links'>,
   file: StoredFile,
@@ -106,10 +111,7 @@ async function redirectTo(
     // An earlier content is not public, whatever the file is.
     if (caller?.space !== file.space) throw caller ? fileNotFound(file.id) : missingToken();
     requireScope(caller, 'read');
-    if (rendition)
-      throw new Problem('invalid_request', 'Only the current revision has renditions.', {
-        param: 'revision',
-      });
+    if (rendition) throw noRenditions();
     return redirect(
       await revisionLink(services, file, revisionNumbered(file, query.revision), download),
     );
@@ -190,8 +192,13 @@ const createLink = route({
       disposition: body.disposition,
       name: body.name === undefined ? undefined : cleanName(body.name),
     };
+    const { revision = revisionOf(file) } = body;
+    const isCurrent = revision === revisionOf(file);
+    if (!isCurrent && body.image) throw noRenditions();
     return {
-      url: await signedLink(services, file, download, expiresAt),
+      url: await (isCurrent
+        ? signedLink(services, file, download, expiresAt)
+        : revisionLink(services, file, revisionNumbered(file, revision), download, expiresAt)),
       expiresAt: iso(expiresAt),
     };
   },

@@ -91,13 +91,9 @@ export const revisionLink = (
   file: StoredFile,
   { name, type, objectName }: Revision,
   download: Download,
+  expiresAt = steadyExpiry(services.now()),
 ): Promise<string> =>
-  signedLink(
-    services,
-    { ...file, name, type, objectName, renamed: true },
-    download,
-    steadyExpiry(services.now()),
-  );
+  signedLink(services, { ...file, name, type, objectName, renamed: true }, download, expiresAt);
 
 /** The original's link, then one for each rendition. */
 async function linksOf(
