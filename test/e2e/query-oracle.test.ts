@@ -109,7 +109,9 @@ describe('with the usual budget', () => {
         { value: expected.length, exact: true },
         undefined,
       ]);
-      for (const { snippet, ranges } of given.text ? jumped.items.map(({ match }) => match) : []) {
+      for (const { snippet, ranges } of given.text && given.view === 'ready'
+        ? jumped.items.map(({ match }) => match)
+        : []) {
         const hits = ranges.map((range) => snippet.slice(...range));
         expect(hits.filter((hit) => given.text.some((term) => hasTerm(hit, term)))).toEqual(hits);
         expect(hits).not.toEqual([]);

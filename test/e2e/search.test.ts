@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from '@jest/globals';
+import { createClient } from '../../client/index.js';
 import { everyObject, erase } from '../../lib/platform/storage/bucket.js';
 import { report, unzip } from '../support/documents.js';
 import { indexOf } from '../support/search-index.js';
@@ -12,7 +13,8 @@ const TEXTS = {
   'lease.txt': `${'Filler. '.repeat(400)}😀 The ﬁnal\n\nlease for  Cádiz was signed by O’Neil.`,
   'cadiz.txt': 'Nothing more.',
   'guide.md': 'Cádiz, Cádiz and again CADIZ.',
-  'twice.txt': 'From Cadiz to Cadiz. Say NOT or NEAR(a b) or name:x, with a soft\u00adhyphen.',
+  'twice.txt':
+    'From Cadiz to Cadiz. Say NOT or NEAR(a b) or name:x, with a soft\u00adhyphen or no\u200bwidth.',
   'tokyo.txt': '東京都の請求書を送ります。',
   'seoul.txt': '서울에서 만나요',
   'thai.txt': 'ฉันรักประเทศไทยมาก',
@@ -42,7 +44,7 @@ describe.each(['has only just been written', 'is in the stored index'])(
       ["o'neil", ['lease.txt']],
       ['guide again', ['guide.md']],
       ['"md cadiz"', []],
-      ['softhyphen', ['twice.txt']],
+      ['softhyphen width', ['twice.txt']],
       ['請求書', ['tokyo.txt']],
       ['京都', ['tokyo.txt']],
       ['書請', []],
@@ -158,6 +160,30 @@ test('an index whose objects are lost gives no wrong answer, and builds itself a
     expect(segments.map(({ name, files }) => [name === lost.name, files])).toEqual([[false, 1]]);
   });
   index.close();
+});
+
+test('a trashed file is found, but shows none of its text', async () => {
+  const ada = stack.space();
+  await ada.ok('DELETE', `/files/${(await ada.upload('a.txt', 'The heron left.')).id}`);
+  expect((await ada.list({ view: 'trash', text: 'heron' })).items[0].match).toEqual({
+    snippet: 'a.txt',
+    ranges: [],
+  });
+});
+
+test("the client's list asks again for a partial search, and never passes one off as whole", async () => {
+  const names = async (partials) => {
+    const fetch = async () =>
+      Response.json({ items: [{ name: partials }], next: null, partial: partials-- > 0 });
+    const found = [];
+    for await (const { name } of createClient({ url: stack.url, token: '', fetch }).list({
+      text: 'a',
+    }))
+      found.push(name);
+    return found;
+  };
+  expect(await names(2)).toEqual([0]);
+  await expect(names(99)).rejects.toMatchObject({ code: 'unavailable' });
 });
 
 test('the command searches, and shows why', async () => {

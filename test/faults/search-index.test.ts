@@ -108,11 +108,13 @@ test('a worker that outlives its lease cannot undo what the next has stored', as
   async function getMany(keys) {
     const items = await indexer.table.getMany(keys);
     await rename(target, 'new.txt');
-    world.skip(5 * MINUTE);
+    world.skip(6 * MINUTE);
     await work(caller);
     return items;
   }
-  await gather({ ...indexer, table: { ...indexer.table, getMany } }, held, TINY);
+  await expect(
+    gather({ ...indexer, table: { ...indexer.table, getMany } }, held, TINY),
+  ).rejects.toThrow('lease ran out');
   expect(await search(caller, { text: 'heron' })).toEqual(['new.txt']);
   await recover(caller);
   await expectAtRest(caller);
@@ -239,6 +241,24 @@ test('a segment too large to fetch whole is read by ranges, once', async () => {
     true,
     [['heron2'], undefined],
   ]);
+});
+
+test('an edit that leaves the words alone has no text read again', async () => {
+  const caller = world.caller();
+  const target = await store(caller, 'heron, heron');
+  await work(caller);
+  await search(caller, { text: 'heron' });
+  await editFile(world.as.files, target, () => ({ tags: ['new'] }));
+  const finder = newFinder(
+    world.as.files,
+    caller.space,
+    parseQuery({ text: 'heron', filter: "tags has 'new'" }),
+    4000,
+  );
+  expect([
+    (await find(finder, { backwards: false }, 9, { explained: 9 })).files,
+    finder.meter.objectReads,
+  ]).toMatchObject([[{ relevance: 1, match: { snippet: 'heron, heron' } }], undefined]);
 });
 
 test('text says when an unfinished index lacks too much to be made up for', async () => {

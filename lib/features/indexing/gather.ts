@@ -73,7 +73,7 @@ export async function gather(
     changes.set(file.id, packEntry(indexed));
   }
 
-  for (const files of [marked(), unbuilt()]) await pMap(files, take, { concurrency: 32 });
+  for (const files of [marked(), unbuilt()]) await pMap(files, take, { concurrency: 16 });
   const sources = changes.size > 0 ? smallSegments(manifest, sizes) : [];
   if (await rewrite(services, held, { sources, changes, builtTo: () => builtTo }))
     await clearMarks(table, space, taken);

@@ -6,7 +6,7 @@ import type { Needs } from '../services/services.js';
 /** One of each can be under way, so that a long merge does not keep new files waiting. */
 export type Task = keyof Manifest['leases'];
 
-const LASTS: Record<Task, number> = { gather: 3 * MINUTE, merge: 15 * MINUTE };
+const LASTS: Record<Task, number> = { gather: 5 * MINUTE, merge: 15 * MINUTE };
 
 export interface Held {
   space: string;

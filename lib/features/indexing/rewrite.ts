@@ -135,5 +135,9 @@ export async function rewrite(
     return { ...next, retired: [...recent, ...leaving.map((name) => ({ name, at: now() }))] };
   }
 
-  return (await updateManifest(table, held.space, swapped)) !== undefined;
+  if (await updateManifest(table, held.space, swapped)) return true;
+  // The same work would take as long again, so it has to be counted as a failure, and end in an alarm.
+  if (!isStillHeld(held.manifest, held, now()))
+    throw new Error(`An index's lease ran out before its ${held.task} was done.`);
+  return false;
 }

@@ -1,12 +1,11 @@
-import { atLeast, BEST } from '../../platform/search/full-text.js';
-import { keyBeyond, valuesIn } from '../../platform/search/lookups.js';
-import { both, rowsIn, setOf, without } from '../../platform/search/rows.js';
+import { BEST } from '../../platform/search/full-text.js';
+import { eachValue, keyBeyond, type SharedValue } from '../../platform/search/lookups.js';
+import { addRows, both, rowsIn, without, type RowSet } from '../../platform/search/rows.js';
 import type { Segment } from '../../platform/search/segment.js';
 import { ABOVE_ALL, fieldKey, keyOf, only, PRESENT, SORTS } from '../../platform/search/values.js';
 import type { Field } from '../../rules/filter/fields.js';
 import { compareText } from '../../rules/filter/fold.js';
-import type { Term } from '../../rules/filter/terms.js';
-import { withWords, type Part } from './matching.js';
+import type { Part } from './matching.js';
 
 /** The rows that tie on one sort field, by segment. */
 export interface Group {
@@ -21,51 +20,48 @@ export interface Direction {
   from?: string;
 }
 
-const FIRST_DISTANCE = 128;
-const LONGEST_DISTANCE = 32_768;
+type Rows = Pick<Part, 'segment' | 'rows'>;
 
-const rowsOf = (parts: Part[]): Group['rows'] =>
+const FIRST_DISTANCE = 128;
+const LONGEST_DISTANCE = 8192;
+
+const rowsOf = (parts: Rows[]): Group['rows'] =>
   new Map(parts.map(({ segment, rows }) => [segment, rowsIn(rows)]));
 
-async function missingValue(parts: Part[], field: string): Promise<Group> {
-  async function lacking({ segment, rows }: Part): Promise<Part> {
-    const present = (await valuesIn(segment, field, only(PRESENT))).filter(
-      ({ flags }) => flags & SORTS,
-    );
-    return {
+async function missingValue(parts: Rows[], field: string): Promise<Group> {
+  async function lacking({ segment, rows }: Rows): Promise<Rows> {
+    const present: RowSet = new Uint8Array(segment.files);
+    await eachValue(
       segment,
-      rows: without(
-        rows,
-        setOf(
-          segment.files,
-          present.flatMap((value) => value.rows),
-        ),
-      ),
-    };
+      field,
+      only(PRESENT),
+      (value) => value.flags & SORTS && addRows(present, value.rows),
+    );
+    return { segment, rows: without(rows, present) };
   }
   return { key: PRESENT, rows: rowsOf(await Promise.all(parts.map(lacking))) };
 }
 
 /** The groups whose keys lie from `low` to `high`, ascending. */
 async function groupsBetween(
-  parts: Part[],
+  parts: Rows[],
   field: string,
   low: string,
   high: string,
 ): Promise<Group[]> {
   const groups = new Map<string, Group['rows']>();
-  async function addFrom({ segment, rows }: Part): Promise<void> {
-    for (const value of await valuesIn(segment, field, { low, high })) {
-      const some =
-        value.flags & SORTS && value.key !== PRESENT ? value.rows.filter((row) => rows[row]) : [];
-      if (some.length === 0) continue;
-      const group = groups.get(value.key) ?? new Map<Segment, number[]>();
-      const all = group.get(segment) ?? [];
-      for (const row of some) all.push(row);
-      groups.set(value.key, group.set(segment, all));
-    }
+  function add({ segment, rows }: Rows, value: SharedValue): void {
+    const some =
+      value.flags & SORTS && value.key !== PRESENT ? value.rows.filter((row) => rows[row]) : [];
+    if (some.length === 0) return;
+    const group = groups.get(value.key) ?? new Map<Segment, number[]>();
+    const all = group.get(segment) ?? [];
+    for (const row of some) all.push(row);
+    groups.set(value.key, group.set(segment, all));
   }
-  await Promise.all(parts.map(addFrom));
+  await Promise.all(
+    parts.map((part) => eachValue(part.segment, field, { low, high }, (value) => add(part, value))),
+  );
   return [...groups]
     .map(([key, rows]) => ({ key, rows }))
     .sort((a, b) => compareText(a.key, b.key));
@@ -73,7 +69,7 @@ async function groupsBetween(
 
 /** Goes through a field's values in all segments side by side, in ever longer stretches. */
 export async function* groupsByField(
-  parts: Part[],
+  parts: Rows[],
   by: Field,
   { descending, from }: Direction,
 ): AsyncGenerator<Group> {
@@ -102,16 +98,13 @@ export async function* groupsByField(
 
 export async function* groupsByRelevance(
   parts: Part[],
-  terms: Term[],
   { descending, from }: Direction,
 ): AsyncGenerator<Group> {
-  async function exactly(relevance: number, { segment, rows }: Part): Promise<Part> {
-    const reaching =
-      relevance > 0 ? both(rows, await withWords(segment, atLeast(relevance, terms))) : rows;
-    if (relevance === BEST) return { segment, rows: reaching };
+  async function exactly(relevance: number, { segment, rows, atLeast }: Part): Promise<Rows> {
+    const reaching = relevance > 0 ? both(rows, await atLeast(relevance)) : rows;
     return {
       segment,
-      rows: without(reaching, await withWords(segment, atLeast(relevance + 1, terms))),
+      rows: relevance === BEST ? reaching : without(reaching, await atLeast(relevance + 1)),
     };
   }
   const all = Array.from({ length: BEST + 1 }, (_, at) => (descending ? BEST - at : at));

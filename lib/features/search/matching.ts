@@ -1,8 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import pMap from 'p-map';
 import { MiB } from '../../contract/limits.js';
-import { allTerms } from '../../platform/search/full-text.js';
-import { rowsWithLabel, rowsWithWords, valuesIn } from '../../platform/search/lookups.js';
+import { allTerms, atLeast } from '../../platform/search/full-text.js';
+import {
+  rowsWithLabel,
+  rowsWithWords,
+  eachValue,
+  type SharedValue,
+} from '../../platform/search/lookups.js';
 import {
   addRows,
   both,
@@ -25,12 +30,14 @@ import {
 import { holdsFor } from '../../rules/filter/evaluate.js';
 import type { Query } from '../../rules/filter/query.js';
 import type { Filter, Test } from '../../rules/filter/tree.js';
-import type { Snapshot } from './snapshot.js';
+import type { Stored } from './snapshot.js';
 
 /** Some rows of one segment. */
 export interface Part {
   segment: Segment;
   rows: RowSet;
+  /** Has at least the matches of a `text` that are so relevant. */
+  atLeast(relevance: number): Promise<RowSet>;
 }
 
 /** Each test is answered once for a segment, whichever page or query asks. */
@@ -61,27 +68,27 @@ const withLabel = (segment: Segment, word: string): Promise<RowSet> =>
 const inView = (segment: Segment, view: Query['view']): Promise<RowSet> =>
   remembered(segment, { view }, async (set) => {
     const range = view === 'ready' ? startingWith('') : only(view);
-    for (const { rows } of await valuesIn(segment, VIEW_FIELD, range)) addRows(set, rows);
+    await eachValue(segment, VIEW_FIELD, range, ({ rows }) => addRows(set, rows));
     return view === 'ready' ? others(set) : set;
   });
 
 /** SQLite finds the values that may pass, and the filter language's own code judges each. So a count is exact. */
 const passing = (segment: Segment, test: Test): Promise<RowSet> =>
   remembered(segment, test, async (set) => {
-    const found = await Promise.all(
-      rangesFor(test).map((range) => valuesIn(segment, fieldKey(test.field), range)),
-    );
-    for (const value of found.flat()) {
-      if (test.op === 'has' && !(value.flags & LISTED)) continue;
+    function judge(value: SharedValue): void {
+      if (test.op === 'has' && !(value.flags & LISTED)) return;
       if (test.op === 'null' || holdsFor(test, valueIn(value))) addRows(set, value.rows);
     }
+    await Promise.all(
+      rangesFor(test).map((range) => eachValue(segment, fieldKey(test.field), range, judge)),
+    );
     return test.op === 'null' ? others(set) : set;
   });
 
 async function satisfying(segment: Segment, filter: Filter): Promise<RowSet> {
   if (filter.op === 'not') return others(await satisfying(segment, filter.part));
   if (!('parts' in filter)) return passing(segment, filter);
-  // A few at a time, since each may hold a whole field in memory.
+  // A few at a time, since each holds in memory the blocks that it reads.
   const sets = await pMap(filter.parts, (part) => satisfying(segment, part), { concurrency: 3 });
   return sets.reduce(filter.op === 'and' ? both : either);
 }
@@ -96,13 +103,18 @@ async function matchesIn(segment: Segment, { view, filter, words, terms }: Query
   return sets.flatMap((set) => set ?? []).reduce(both, inTheView);
 }
 
-export async function matchingParts({ segments }: Snapshot, query: Query): Promise<Part[]> {
-  if (query.terms?.length === 0) return [];
-  async function partOf({ segment, deadRows }: Snapshot['segments'][number]): Promise<Part[]> {
+export async function storedMatches(stored: Stored[], query: Query): Promise<Part[]> {
+  async function partOf({ segment, deadRows, outdatedRows }: Stored): Promise<Part[]> {
     const rows = await matchesIn(segment, query);
-    return rows.includes(1)
-      ? [{ segment, rows: without(rows, setOf(segment.files, await deadRows())) }]
-      : [];
+    if (!rows.includes(1)) return [];
+    const gone = (await Promise.all([deadRows(), outdatedRows()])).flat();
+    return [
+      {
+        segment,
+        rows: without(rows, setOf(segment.files, gone)),
+        atLeast: (relevance) => withWords(segment, atLeast(relevance, query.terms ?? [])),
+      },
+    ];
   }
-  return (await pMap(segments, partOf, { concurrency: 12 })).flat();
+  return (await pMap(stored, partOf, { concurrency: 12 })).flat();
 }

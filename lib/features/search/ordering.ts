@@ -88,7 +88,7 @@ async function firstById(
 /** At least the first `want` matches from a place on. The first run may also hold some from before it. */
 export async function firstRuns(
   parts: Part[],
-  { sort, terms = [] }: Query,
+  { sort }: Query,
   { from, backwards }: Bearing,
   want: number,
 ): Promise<Runs> {
@@ -130,7 +130,7 @@ export async function firstRuns(
       }));
       const groups =
         by.field === RELEVANCE
-          ? groupsByRelevance(within, terms, direction)
+          ? groupsByRelevance(parts, direction)
           : groupsByField(within, by.field, direction);
       for await (const tied of groups) {
         await collect(tied, level + 1, tied.key === direction.from);

@@ -1,4 +1,5 @@
 import type { Match } from '../../contract/file.js';
+import { SECOND } from '../../contract/limits.js';
 import { lazy } from '../../platform/aws/environment.js';
 import { log } from '../../platform/aws/log.js';
 import { findFiles } from '../../platform/catalog/files.js';
@@ -15,8 +16,9 @@ import {
   type RankedFile,
   type Row,
 } from '../../rules/filter/sort.js';
-import { matchingParts, type Part } from './matching.js';
+import { storedMatches, type Part } from './matching.js';
 import { firstRuns, lookUp, type Hit } from './ordering.js';
+import { recentMatches, type Recent } from './recent.js';
 import { takeSnapshot, type Asked, type Searching, type Snapshot } from './snapshot.js';
 
 export type FoundFile = RankedFile & { match?: Match };
@@ -36,7 +38,7 @@ export interface Search {
   find(wanted: Wanted): Promise<{ files: FoundFile[]; isWhole: boolean } | undefined>;
 }
 
-type Matched = Snapshot & { parts: Part[] };
+type Matched = Snapshot & Pick<Recent, 'verdicts'> & { parts: Part[] };
 type Checked = FoundFile & { hit: Hit; isChanged: boolean };
 
 /** The index only proposes. Each hit is read from the table, and checked against the whole query. */
@@ -93,12 +95,22 @@ async function inOrder(
   }
 }
 
-async function explain({ query }: Asked, files: Checked[]): Promise<void> {
-  const entries = await Promise.all(
-    files.map(async ({ hit }) => hit.file && fetchEntry(hit.segment, hit.file)),
-  );
+/** After so long, a page's remaining files have their names for snippets. */
+const TIME_FOR_SNIPPETS = 3 * SECOND;
+
+async function explain({ query }: Asked, { verdicts }: Matched, files: Checked[]): Promise<void> {
+  async function fetchText({ id, view, hit }: Checked): Promise<() => string> {
+    // Nothing else shows what is in a trashed file.
+    if (view !== 'ready' || !hit.file) return () => '';
+    return (
+      verdicts.get(id)?.readText() ??
+      fetchEntry(hit.segment, hit.file).then((unpack) => () => unpack().text)
+    );
+  }
+  const texts = await Promise.all(files.map(fetchText));
+  const end = Date.now() + TIME_FOR_SNIPPETS;
   for (const [at, file] of files.entries()) {
-    const text = entries[at]?.().text ?? '';
+    const text = Date.now() < end ? (texts[at]?.() ?? '') : '';
     const hasPages =
       file.type === 'application/pdf' || (!file.type.startsWith('text/') && text.includes('\f'));
     file.match = matchIn(file.name, text, query.terms ?? [], hasPages);
@@ -108,7 +120,18 @@ async function explain({ query }: Asked, files: Checked[]): Promise<void> {
 export function createSearch(services: Searching, asked: Asked): Search {
   async function match(isDamaged: boolean): Promise<Matched | undefined> {
     const snapshot = await takeSnapshot(services, asked, isDamaged);
-    return snapshot && { ...snapshot, parts: await matchingParts(snapshot, asked.query) };
+    if (!snapshot) return undefined;
+    if (asked.query.terms?.length === 0) return { ...snapshot, parts: [], verdicts: new Map() };
+    const [parts, recent] = await Promise.all([
+      storedMatches(snapshot.stored, asked.query),
+      recentMatches(services, asked, snapshot),
+    ]);
+    return {
+      ...snapshot,
+      parts: [...parts, ...recent.parts],
+      verdicts: recent.verdicts,
+      isWhole: snapshot.isWhole && recent.isWhole,
+    };
   }
   const withIndex = lazy(() => match(false));
   let withoutIndex: Promise<Matched | undefined> | undefined;
@@ -141,7 +164,7 @@ export function createSearch(services: Searching, asked: Asked): Search {
     find: (wanted) =>
       using(async (matched) => {
         const files = await inOrder(services, asked, matched, wanted);
-        if (asked.query.terms) await explain(asked, files.slice(0, wanted.explained));
+        if (asked.query.terms) await explain(asked, matched, files.slice(0, wanted.explained));
         return { files, isWhole: matched.isWhole };
       }),
   };

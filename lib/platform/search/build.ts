@@ -2,13 +2,14 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
 import type { Database } from '@sqlite.org/sqlite-wasm';
 import { MiB } from '../../contract/limits.js';
+import type { Field } from '../../rules/filter/fields.js';
 import { searchText } from '../../rules/filter/search.js';
 import type { SegmentFacts } from '../catalog/manifest.js';
 import { checksumOf, idIn, stampIn, unpackEntry, type Entry } from './entries.js';
-import { labelColumn, wordColumns } from './full-text.js';
+import { forTrigrams, piecesColumn, wordColumns } from './full-text.js';
 import { packRows } from './rows.js';
 import { loadSqlite } from './sqlite.js';
-import { valuesOf, type StoredValue } from './values.js';
+import { valuesOf, valuesToSortBy, type StoredValue } from './values.js';
 
 /**
  * A row of `vals` lists many files, since most values are shared: counting or sorting by a rating then
@@ -20,7 +21,7 @@ const SCHEMA = `
     PRIMARY KEY (field, key, json, flags, first)) WITHOUT ROWID;
   CREATE VIRTUAL TABLE words USING fts5(name, often, again, body, content = '', columnsize = 0, tokenize = 'ascii');
   CREATE VIRTUAL TABLE labels USING fts5(text, content = '', columnsize = 0, tokenize = 'trigram case_sensitive 1');
-  CREATE VIRTUAL TABLE trigrams USING fts5vocab(labels, instance);`;
+  CREATE VIRTUAL TABLE pieces USING fts5(text, content = '', columnsize = 0, detail = none, tokenize = "ascii tokenchars '_'");`;
 
 /** The inner pages of every tree, FTS5's own index of its leaves, and each table's first leaf, where its settings are. */
 const HEAD_PAGES = `SELECT pageno FROM dbstat
@@ -53,11 +54,12 @@ function valueRows(shared: Iterable<StoredValue & { rows: number[] }>): unknown[
   return result;
 }
 
-async function fill(db: Database, entries: Entry[]): Promise<void> {
+async function fill(db: Database, entries: Entry[], only?: Field[]): Promise<void> {
   const words = db.prepare(
     'INSERT INTO words (rowid, name, often, again, body) VALUES (?, ?, ?, ?, ?)',
   );
   const labels = db.prepare('INSERT INTO labels (rowid, text) VALUES (?, ?)');
+  const pieces = db.prepare('INSERT INTO pieces (rowid, text) VALUES (?, ?)');
   const shared = new Map<string, StoredValue & { rows: number[] }>();
   const files: unknown[][] = [];
   let [entryAt, gathered] = [0, 0];
@@ -66,9 +68,13 @@ async function fill(db: Database, entries: Entry[]): Promise<void> {
     const { file, text } = unpackEntry(entry);
     files.push([row, file.id, stampIn(entry), entryAt, entry.length]);
     entryAt += entry.length;
-    words.bind([row, ...wordColumns(file.name, text)]).stepReset();
-    labels.bind([row, labelColumn(searchText(file))]).stepReset();
-    for (const value of valuesOf(file)) {
+    if (!only) {
+      const searched = searchText(file);
+      words.bind([row, ...wordColumns(file.name, text)]).stepReset();
+      labels.bind([row, forTrigrams(searched)]).stepReset();
+      pieces.bind([row, piecesColumn(searched)]).stepReset();
+    }
+    for (const value of only ? valuesToSortBy(file, only) : valuesOf(file)) {
       const name = `${value.field}\0${value.key}\0${value.json}\0${value.flags}`;
       const rows = shared.get(name)?.rows;
       if (!rows) shared.set(name, { ...value, rows: [row] });
@@ -82,8 +88,7 @@ async function fill(db: Database, entries: Entry[]): Promise<void> {
     gathered = 0;
     await nextTurn();
   }
-  words.finalize();
-  labels.finalize();
+  for (const statement of [words, labels, pieces]) statement.finalize();
 }
 
 function headOf(db: Database, database: Uint8Array, pageSize: number): Buffer {
@@ -100,8 +105,8 @@ export interface Built {
   bytes: Buffer;
 }
 
-/** Makes a segment of one or more entries, which come in the order of their ids. */
-export async function buildSegment(name: string, entries: Entry[]): Promise<Built> {
+/** Makes a segment of one or more entries, which come in the order of their ids. With `only`, it serves just to sort by those fields. */
+export async function buildSegment(name: string, entries: Entry[], only?: Field[]): Promise<Built> {
   const { oo1, capi } = await loadSqlite();
   const entryBytes = entries.reduce((sum, entry) => sum + entry.length, 0);
   // Large pages keep the head small, but every table takes at least one.
@@ -110,7 +115,7 @@ export async function buildSegment(name: string, entries: Entry[]): Promise<Buil
   try {
     db.exec(`PRAGMA page_size = ${pageSize}; PRAGMA journal_mode = OFF; BEGIN; ${SCHEMA}`);
     const forEachIndex = (command: string, value: number | null = null): void => {
-      for (const table of ['words', 'labels'])
+      for (const table of ['words', 'labels', 'pieces'])
         db.exec({
           sql: `INSERT INTO ${table} (${table}, rank) VALUES (?, ?)`,
           bind: [command, value],
@@ -118,7 +123,7 @@ export async function buildSegment(name: string, entries: Entry[]): Promise<Buil
     };
     forEachIndex('pgsz', pageSize - 100);
     forEachIndex('hashsize', 16 * MiB);
-    await fill(db, entries);
+    await fill(db, entries, only);
     // After these two, each table's pages lie in order, and so do each word's.
     forEachIndex('optimize');
     db.exec('COMMIT; VACUUM');

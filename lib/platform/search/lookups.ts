@@ -1,6 +1,6 @@
 import type { SqlValue } from '@sqlite.org/sqlite-wasm';
 import { unpackEntry, type Indexed } from './entries.js';
-import { forTrigrams, somewhere } from './full-text.js';
+import { somePiece, somewhere } from './full-text.js';
 import { decoding } from './objects.js';
 import { unpackRows } from './rows.js';
 import type { Segment } from './segment.js';
@@ -25,24 +25,48 @@ export interface SharedValue extends Omit<StoredValue, 'field'> {
   rows: number[];
 }
 
-/** The values of a field in a range, each with the rows that have it. One value may come several times. */
-export async function valuesIn(
+const VALUES = `SELECT json_group_array(json_array(key, json, flags, first, steps)) FROM (SELECT * FROM vals
+  WHERE field = ? AND (key, json, flags, first) > (?, ?, ?, ?) AND key <= ? || iif(?, ${ABOVE_ANY_CHARACTER}, '') AND instr(key, ?)
+  ORDER BY key, json, flags, first LIMIT ?)`;
+type Found = [key: string, json: string, flags: number, first: number, steps: string];
+
+/** One value may be 16 KiB, and another 20 bytes. So a statement asks for as many as would have filled this before. */
+const CHARACTERS_AT_ONCE = 2_000_000;
+const [FEWEST_AT_ONCE, MOST_AT_ONCE] = [512, 8192];
+
+/** Visits the values of a field in a range, each with the rows that have it. One value may come several times. */
+export async function eachValue(
   segment: Segment,
   field: string,
   { low, high, isPrefix, part = '' }: KeyRange,
-): Promise<SharedValue[]> {
-  const found = await selectAll<[string, string, number, number, string]>(
-    segment,
-    `SELECT json_group_array(json_array(key, json, flags, first, steps)) FROM vals
-      WHERE field = ? AND key BETWEEN ? AND ? || iif(?, ${ABOVE_ANY_CHARACTER}, '') AND instr(key, ?)`,
-    ...[field, low, high, Number(isPrefix ?? false), part],
-  );
-  return found.map(([key, json, flags, first, steps]) => ({
-    key,
-    json,
-    flags,
-    rows: steps ? unpackRows(JSON.parse(`[${first},${steps}]`) as number[]) : [first],
-  }));
+  visit: (value: SharedValue) => unknown,
+): Promise<void> {
+  let [after, limit] = [[low, '', -1, 0], FEWEST_AT_ONCE];
+  for (;;) {
+    const found = await selectAll<Found>(
+      segment,
+      VALUES,
+      field,
+      ...after,
+      high,
+      Number(isPrefix ?? false),
+      part,
+      limit,
+    );
+    let characters = 0;
+    for (const [key, json, flags, first, steps] of found) {
+      visit({
+        key,
+        json,
+        flags,
+        rows: steps ? unpackRows(JSON.parse(`[${first},${steps}]`) as number[]) : [first],
+      });
+      characters += key.length + json.length + steps.length;
+      after = [key, json, flags, first];
+    }
+    if (found.length < limit) return;
+    limit = Math.min(MOST_AT_ONCE, Math.ceil((limit * CHARACTERS_AT_ONCE) / characters));
+  }
 }
 
 /** The key that lies about `distance` values beyond `key`. Undefined where the field ends before that. */
@@ -62,7 +86,7 @@ export async function keyBeyond(
 export const rowsWithWords = (segment: Segment, expression: string): Promise<number[]> =>
   selectAll(segment, 'SELECT json_group_array(rowid) FROM words WHERE words MATCH ?', expression);
 
-/** For a word of `q`. One that is shorter than a trigram is the start of one. */
+/** For a word of `q`. */
 export const rowsWithLabel = (segment: Segment, word: string): Promise<number[]> =>
   [...word].length >= 3
     ? selectAll(
@@ -72,8 +96,8 @@ export const rowsWithLabel = (segment: Segment, word: string): Promise<number[]>
       )
     : selectAll(
         segment,
-        `SELECT json_group_array(doc) FROM trigrams WHERE term BETWEEN ?1 AND ?1 || ${ABOVE_ANY_CHARACTER}`,
-        forTrigrams(word),
+        'SELECT json_group_array(rowid) FROM pieces WHERE pieces MATCH ?',
+        somePiece(word),
       );
 
 /** One statement meets its missing blocks one after another. Several at once have theirs fetched together. */

@@ -40,16 +40,21 @@ async function readHead(shelf: Shelf, facts: SegmentFacts): Promise<Head> {
   return head;
 }
 
-/** What to fetch for a missing block. A statement that reads on and on gets four times as much each time. */
-function stretchFor(missing: number, [first, last]: [number, number]): [number, number] {
+type Stretch = [first: number, last: number];
+
+/** What to fetch for a missing block. Reading on from an earlier stretch gets four times as much as that. */
+function stretchFor(missing: number, earlier: Stretch[]): Stretch {
+  const [first, last] =
+    earlier.findLast(([first, last]) => missing === last + 1 || missing === first - 1) ?? [];
+  if (first === undefined || last === undefined) return [missing, missing + 1];
   const more = Math.min(4 * (last - first + 1), MOST_AHEAD) - 1;
-  if (missing === last + 1) return [missing, missing + more];
-  return missing === first - 1 ? [missing - more, missing] : [missing, missing + 1];
+  return missing > last ? [missing, missing + more] : [missing - more, missing];
 }
 
 function segmentOn(facts: SegmentFacts, blocks: Blocks, prepare: () => Promise<Head>): Segment {
   const { name, databaseBytes: size, pageSize } = facts;
   let prepared: Promise<Head> | undefined;
+  const fetched: Stretch[] = [];
 
   /**
    * SQLite cannot wait for S3. So a statement that needs a block which is not at hand fails, and is run
@@ -69,7 +74,7 @@ function segmentOn(facts: SegmentFacts, blocks: Blocks, prepare: () => Promise<H
       return block?.subarray(offset % BLOCK, (offset % BLOCK) + length);
     }
 
-    for (let stretch: [number, number] = [NaN, NaN]; ; missing = undefined) {
+    for (; ; missing = undefined) {
       try {
         const value = selectValue(sqlite, { name, size, read }, sql, values);
         if (missing === undefined) return value;
@@ -80,12 +85,13 @@ function segmentOn(facts: SegmentFacts, blocks: Blocks, prepare: () => Promise<H
             ? new Damaged(name, error)
             : error;
       }
-      stretch = stretchFor(missing, stretch);
+      const stretch = stretchFor(missing, fetched);
       const wanted = blocksFrom(
         Math.max(0, stretch[0]),
         Math.min(stretch[1], Math.ceil(size / BLOCK) - 1),
       );
       await Promise.all(wanted.map(async (block) => held.set(block, await blocks.load(block))));
+      fetched.push(stretch);
     }
   }
 

@@ -56,42 +56,59 @@ const keyFor = (value: Value): string => keyOf(typeof value === 'string' ? fold(
 export const valueIn = ({ key, json }: Pick<StoredValue, 'key' | 'json'>): Value =>
   json ? (JSON.parse(json) as Value) : key.slice(1);
 
-/** Every path that a filter can follow into the metadata. */
-function metaFields(value: Json, path: string[], found: Map<string, Field>): Map<string, Field> {
-  if (Array.isArray(value)) for (const item of value) metaFields(item, path, found);
-  else if (isObject(value))
-    for (const [key, inner] of Object.entries(value)) {
-      const field: Field = { name: 'meta', holds: 'meta', path: [...path, key.normalize('NFC')] };
-      found.set(JSON.stringify(field.path), field);
-      metaFields(inner, field.path, found);
-    }
-  return found;
-}
-
-export function valuesOf(file: LiveFile): StoredValue[] {
-  const values: StoredValue[] = [];
-  if (file.view !== 'ready') values.push({ field: VIEW_FIELD, key: file.view, json: '', flags: 0 });
-  for (const one of [...FIXED_FIELDS, ...metaFields(file.meta, [], new Map()).values()]) {
-    const whole = valueOf(file, one);
-    const elements = elementsOf(whole);
-    if (elements.length === 0) continue;
-    const field = fieldKey(one);
+/** `whole` is what `valueOf` gives for the field. */
+function valuesIn(one: Field, whole: Json | undefined): StoredValue[] {
+  const elements = elementsOf(whole);
+  if (elements.length === 0) return [];
+  const field = fieldKey(one);
+  const values = [
+    { field, key: PRESENT, json: '', flags: typeof elements[0] === 'object' ? 0 : SORTS },
+  ];
+  for (const [at, value] of elements.entries()) {
+    if (typeof value === 'object') continue;
+    const key = keyFor(value);
+    const json = key.slice(1) === value ? '' : JSON.stringify(value);
     values.push({
       field,
-      key: PRESENT,
-      json: '',
-      flags: typeof elements[0] === 'object' ? 0 : SORTS,
+      key,
+      json,
+      flags: (at === 0 ? SORTS : 0) | (Array.isArray(whole) ? LISTED : 0),
     });
-    for (const [at, value] of elements.entries()) {
-      if (typeof value === 'object') continue;
-      const key = keyFor(value);
-      const json = key.slice(1) === value ? '' : JSON.stringify(value);
-      const flags = (at === 0 ? SORTS : 0) | (Array.isArray(whole) ? LISTED : 0);
-      values.push({ field, key, json, flags });
-    }
   }
   return values;
 }
+
+/** Those of every path below `path`, in one pass. Asking `valueOf` for each would go through a list once for each key in it. */
+function valuesBelow(path: string[], whole: Json): StoredValue[] {
+  const members = new Map<string, Json[]>();
+  for (const object of elementsOf(whole).filter(isObject)) {
+    const own = new Map<string, Json>();
+    // Of keys that differ only in their normal form, a filter takes the one in NFC, or else the first.
+    for (const [key, value] of Object.entries(object)) {
+      const step = key.normalize('NFC');
+      if (step === key || !own.has(step)) own.set(step, value);
+    }
+    for (const [step, value] of own)
+      if (!members.get(step)?.push(value)) members.set(step, [value]);
+  }
+  return [...members].flatMap(([step, all]) => {
+    const field: Field = { name: 'meta', holds: 'meta', path: [...path, step] };
+    const inner = Array.isArray(whole) ? all : (all[0] ?? null);
+    return [...valuesIn(field, inner), ...valuesBelow(field.path, inner)];
+  });
+}
+
+export const valuesOf = (file: LiveFile): StoredValue[] => [
+  ...(file.view === 'ready' ? [] : [{ field: VIEW_FIELD, key: file.view, json: '', flags: 0 }]),
+  ...FIXED_FIELDS.flatMap((field) => valuesIn(field, valueOf(file, field))),
+  ...valuesBelow([], file.meta),
+];
+
+/** Ties go by id. */
+export const valuesToSortBy = (file: LiveFile, fields: Field[]): StoredValue[] =>
+  [...FIXED_FIELDS.filter(({ name }) => name === 'id'), ...fields].flatMap((field) =>
+    valuesIn(field, valueOf(file, field)),
+  );
 
 /** The keys from `low` to `high`, both included. */
 export interface KeyRange {

@@ -1,7 +1,7 @@
 import type { Match } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
-import type { Term } from './terms.js';
-import { foldWords, placedWordsIn, type PlacedWord } from './words.js';
+import { occursIn, type Term } from './terms.js';
+import { foldWords, placedWordsIn, wordsIn, type PlacedWord } from './words.js';
 
 type Span = [start: number, end: number];
 
@@ -42,7 +42,10 @@ function firstPassage(text: string, terms: Term[]): { passage: string; at: numbe
     const from = Math.max(0, at - MARGIN);
     const stretch = text.slice(from, at + STEP + limits.searchLength + AFTER + MARGIN);
     const folded = foldWords(stretch);
-    const likely = terms.filter(({ words }) => words.every((word) => folded.includes(word)));
+    // The cheapest test comes first.
+    const possible = terms.filter(({ words }) => words.every((word) => folded.includes(word)));
+    const spaced = possible.length > 0 ? wordsIn(stretch).join(' ') : '';
+    const likely = possible.filter((term) => occursIn(spaced, term));
     if (likely.length === 0) continue;
 
     const placed = placedWordsIn(stretch);

@@ -23,3 +23,7 @@ export function parseTerms(text: string): Term[] | undefined {
     .map((piece) => ({ words: wordsIn(piece), isPrefix: /[*＊]"?$/.test(piece) }))
     .filter(({ words }) => words.length > 0);
 }
+
+/** `spaced` is a text's words, with one space between each two. */
+export const occursIn = (spaced: string, { words, isPrefix }: Term): boolean =>
+  ` ${spaced} `.includes(` ${words.join(' ')}${isPrefix ? '' : ' '}`);

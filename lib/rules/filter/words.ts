@@ -19,9 +19,10 @@ const CLUSTER = /[^][\p{M}\u1160-\u11ff\uff9e\uff9f]*/gu;
 /** Only so many characters of a word count. */
 const LONGEST = /^.{64}/u;
 
-/** Soft hyphens and joiners are invisible, and a sigma's form depends on what follows it. */
+/** A space of no width parts words, soft hyphens and joiners do not, and a sigma's form depends on what follows it. */
 export const foldWords = (text: string): string =>
   fold(text)
+    .replaceAll('\u200b', ' ')
     .replace(/\p{Default_Ignorable_Code_Point}/gu, '')
     .replaceAll('ς', 'σ');
 
