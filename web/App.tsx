@@ -3,7 +3,7 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { createClient } from '../client/index.js';
 import { SignIn } from './shell/SignIn.js';
 import { Workspace } from './shell/Workspace.js';
-import { claimsOf, currentToken, keepToken } from './state/token.js';
+import { currentToken, expiryOf, keepToken } from './state/token.js';
 
 export function App({ apiUrl }: { apiUrl: string }): JSX.Element {
   const [token, setToken] = useState(currentToken);
@@ -31,15 +31,8 @@ export function App({ apiUrl }: { apiUrl: string }): JSX.Element {
   }, [apiUrl, token]);
 
   if (token && !refused)
-    return (
-      <Workspace
-        key={token}
-        stowage={stowage}
-        claims={claimsOf(token)}
-        onSignOut={() => use(undefined)}
-      />
-    );
-  const expired = token !== undefined && (claimsOf(token).exp ?? Infinity) * 1000 <= Date.now();
+    return <Workspace key={token} stowage={stowage} onSignOut={() => use(undefined)} />;
+  const expired = token !== undefined && expiryOf(token) <= Date.now();
   return (
     <SignIn
       problem={

@@ -1,43 +1,17 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import AxeBuilder from '@axe-core/playwright';
 import { expect, test } from '@jest/globals';
 import { HTML, unzip } from '../support/documents.js';
 import { quadrants } from '../support/images.js';
 import { request } from '../support/space.js';
-import { eventually, useStack } from '../support/stack.js';
-import { useBrowser } from './browser.js';
+import { useStack } from '../support/stack.js';
+import { expectAccessible, useConsole } from './console.js';
 
 const stack = useStack({
   policies: { default: { visibility: ['private', 'public'] }, photos: { accept: ['image/*'] } },
 });
-const open = useBrowser();
+const { open, signIn } = useConsole(stack);
 const png = await quadrants().png().toBuffer();
-
-async function signIn(ada, query = '', options = {}) {
-  const page = await open(options);
-  await page.goto(`${stack.url}/${query}#token=${await ada.token}`);
-  const button = (name) => page.getByRole('button', { name, exact: true });
-  const sees = (text) => page.getByText(text).first().waitFor();
-  const shows = (names) =>
-    eventually(
-      async () => expect(await page.locator('.file-name').allTextContents()).toEqual(names),
-      20,
-    );
-  async function download(click) {
-    const [saved] = await Promise.all([page.waitForEvent('download'), click()]);
-    return { name: saved.suggestedFilename(), bytes: readFileSync(await saved.path()) };
-  }
-  return { page, button, sees, shows, download };
-}
-
-async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  const serious = violations.filter(({ impact }) => ['serious', 'critical'].includes(impact));
-  expect(
-    serious.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`),
-  ).toEqual([]);
-}
 
 const numbered = (from, to) =>
   Array.from({ length: to - from + 1 }, (_, n) => `file-${String(from + n).padStart(2, '0')}.txt`);
@@ -161,7 +135,7 @@ test('sorting, paging, filtering and selection live in the URL', async () => {
   await page.keyboard.press('Escape');
   await page.getByLabel('Filter by rating').fill('4');
   await sees('of 12');
-  await page.getByLabel('Search').fill('file-1');
+  await page.getByRole('searchbox').fill('file-1');
   await shows(['file-10.txt', 'file-15.txt']);
   await (await signIn(ada, new URL(page.url()).search)).shows(['file-10.txt', 'file-15.txt']);
 });

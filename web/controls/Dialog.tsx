@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX, TargetedSubmitEvent } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import type { Question } from '../state/session.js';
 import { Button } from './Button.js';
 
 interface Props {
@@ -35,15 +36,6 @@ export function Dialog({ title, wide, onClose, children }: Props): JSX.Element {
   );
 }
 
-export interface Question {
-  title: string;
-  /** The label of a text field to fill in, or else a warning to confirm. */
-  field?: string;
-  warning?: string;
-  action: string;
-  answer: (text: string) => unknown;
-}
-
 export function Ask({
   question,
   onClose,
@@ -51,9 +43,10 @@ export function Ask({
   question: Question;
   onClose: () => void;
 }): JSX.Element {
+  const [text, setText] = useState(question.value ?? '');
   function submit(event: TargetedSubmitEvent<HTMLFormElement>): void {
     event.preventDefault();
-    question.answer(event.currentTarget.querySelector('input')?.value ?? '');
+    question.answer(text);
     onClose();
   }
   return (
@@ -63,12 +56,21 @@ export function Ask({
         {question.field && (
           <label>
             {question.field}
-            <input type="text" />
+            <input
+              type="text"
+              required={question.required}
+              value={text}
+              onInput={({ currentTarget }) => setText(currentTarget.value)}
+            />
           </label>
         )}
         <footer>
           <Button onClick={onClose}>Cancel</Button>
-          <Button submit tone={question.warning ? 'danger' : 'primary'}>
+          <Button
+            submit
+            disabled={text !== (question.expected ?? text)}
+            tone={question.warning ? 'danger' : 'primary'}
+          >
             {question.action}
           </Button>
         </footer>

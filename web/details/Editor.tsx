@@ -9,7 +9,7 @@ import {
   type Visibility,
 } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
-import { isRecord } from '../files/columns.js';
+import { isRecord } from '../state/columns.js';
 import { splitTags } from '../files/format.js';
 import { messageOf, useSession } from '../state/session.js';
 
@@ -36,7 +36,7 @@ function parseMeta(text: string): Meta {
 }
 
 export function Editor({ file }: { file: StowageFile }): JSX.Element {
-  const { stowage, policies, refresh, tell } = useSession();
+  const { stowage, policies, refresh, tell, drafts, keepDraft } = useSession();
   const meta = Object.keys(file.meta).length > 0 ? JSON.stringify(file.meta, null, 2) : '';
   const stored = {
     name: file.name,
@@ -46,7 +46,16 @@ export function Editor({ file }: { file: StowageFile }): JSX.Element {
     meta,
   };
   // Only what was typed is kept here, so a newer version shows through the fields that were not touched.
-  const [draft, setDraft] = useState<Partial<typeof stored>>({});
+  const draft: Partial<typeof stored> = drafts.get(file.id)?.typed ?? {};
+  function setDraft(all: Partial<typeof stored>): void {
+    const changed = Object.entries(all).filter(
+      ([name, text]) => text !== stored[name as keyof typeof stored],
+    );
+    keepDraft(
+      file.id,
+      changed.length > 0 ? { fileName: file.name, typed: Object.fromEntries(changed) } : undefined,
+    );
+  }
   const [problem, setProblem] = useState<string>();
   const visibilities = [
     ...new Set([...(policies[file.policy]?.visibility ?? []), file.visibility]),

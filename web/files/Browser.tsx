@@ -1,96 +1,44 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { StowageError, type FilePage } from '../../client/index.js';
+import { StowageError } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
-import { Icon, type IconName } from '../controls/Icon.js';
-import { useLoad } from '../state/load.js';
-import { messageOf, useSession, type Session } from '../state/session.js';
+import { Notice } from '../controls/Notice.js';
+import { isNarrowed, searchesInside } from '../state/query.js';
+import { messageOf, useSession } from '../state/session.js';
+import { purgeQuestion } from './actions.js';
 import { ColumnChooser } from './ColumnChooser.js';
+import { Empty } from './Empty.js';
 import { ExportMenu } from './ExportMenu.js';
 import { Expression } from './Expression.js';
-import { isNarrowed, queryOf } from './filters.js';
+import { FolderMenu } from './FolderMenu.js';
 import { Breadcrumbs, Folders } from './Folders.js';
 import { Gallery } from './Gallery.js';
+import { GalleryFilters, Order } from './GalleryControls.js';
+import { followJob } from './jobs.js';
 import { Pager } from './Pager.js';
 import { Selection } from './Selection.js';
 import { Table } from './Table.js';
 
-async function loadPage({ stowage, view }: Session, signal: AbortSignal): Promise<FilePage> {
-  const place = view.cursor
-    ? { cursor: view.cursor }
-    : { page: Math.floor(view.offset / view.size) + 1 };
-  try {
-    return await stowage.page({
-      ...queryOf(view),
-      ...place,
-      limit: view.size,
-      count: true,
-      signal,
-    });
-  } catch (error) {
-    // Asked about the expression alone, the API gives a position in what the user typed.
-    if (error instanceof StowageError && error.code === 'invalid_filter')
-      await stowage.page({ filter: view.expression, limit: 1, signal });
-    throw error instanceof StowageError
-      ? new StowageError(error.status, { code: error.code, detail: error.message })
-      : error;
-  }
-}
-
-function Notice({
-  icon,
-  title,
-  children,
-}: {
-  icon: IconName;
-  title: string;
-  children: JSX.Element | JSX.Element[];
-}): JSX.Element {
-  return (
-    <div class="notice" role={icon === 'alert' ? 'alert' : undefined}>
-      <Icon name={icon} />
-      <h2>{title}</h2>
-      {children}
-    </div>
-  );
-}
-
-function Empty({ partial }: { partial?: boolean }): JSX.Element {
-  const { view, go } = useSession();
-  if (isNarrowed(view)) {
-    return (
-      <Notice icon="search" title={partial ? 'No match so far' : 'No files match'}>
-        <p>
-          {partial ? 'Go to the next page to search on.' : 'Try other words, or fewer filters.'}
-        </p>
-        <Button onClick={() => go({ q: '', expression: '', filters: new Map() })}>
-          Clear search and filters
-        </Button>
-      </Notice>
+function EmptyTrash(): JSX.Element {
+  const session = useSession();
+  const purge = (): Promise<void> =>
+    followJob(session, 'deleted for good', (options) =>
+      session.stowage.job({ action: 'purge', view: 'trash' }, options),
     );
-  }
-  return view.trash ? (
-    <Notice icon="trash" title="The trash is empty">
-      <p>Files that you move here can be restored until they are purged.</p>
-    </Notice>
-  ) : (
-    <Notice icon="upload" title={view.folder ? 'No files directly in this folder' : 'No files yet'}>
-      <p>Drop files or folders anywhere on this page, paste them, or choose Upload.</p>
-    </Notice>
+  return (
+    <Button
+      icon="trash"
+      onClick={() => session.ask(purgeQuestion('everything in the trash', purge))}
+    >
+      <span class="menu-label">Empty the trash</span>
+    </Button>
   );
 }
 
 export function Browser(): JSX.Element {
   const session = useSession();
-  const { view, go, revision, refresh } = session;
-  const {
-    value: page,
-    error,
-    loading,
-  } = useLoad(
-    (signal) => loadPage(session, signal),
-    [queryOf(view), view.size, view.offset, view.cursor, revision],
-  );
+  const { view, go, refresh, may } = session;
+  const { value: page, error, loading } = session.page;
   const filtered = Boolean(view.expression) || view.filters.size > 0;
   const [filtering, setFiltering] = useState(filtered);
   const mistake = error instanceof StowageError && error.position !== undefined ? error : undefined;
@@ -114,13 +62,21 @@ export function Browser(): JSX.Element {
       <div class="toolbar">
         <Breadcrumbs />
         <div class="actions">
+          {view.place === 'ready' && view.folder && (may('write') || may('delete')) && (
+            <FolderMenu folder={view.folder} />
+          )}
+          {view.place === 'trash' &&
+            may('delete') &&
+            files.length > 0 &&
+            !view.folder &&
+            !isNarrowed(view) && <EmptyTrash />}
           <Button icon="filter" pressed={filtering} onClick={() => setFiltering(!filtering)}>
             <span class="menu-label">Filters</span>
             {filtered && (
               <span class="badge">{view.filters.size + Number(Boolean(view.expression))}</span>
             )}
           </Button>
-          {!view.gallery && <ColumnChooser files={files} />}
+          {view.gallery ? <Order /> : <ColumnChooser files={files} />}
           <ExportMenu files={files} />
           <div class="joined" role="group" aria-label="Layout">
             <Button
@@ -138,10 +94,14 @@ export function Browser(): JSX.Element {
           </div>
         </div>
       </div>
-      {!view.trash && <Folders />}
+      {view.place === 'ready' && <Folders />}
+      {filtering && view.gallery && <GalleryFilters />}
       {filtering && <Expression mistake={mistake} />}
+      {page?.partial && searchesInside(view) && view.q && (
+        <p class="muted">The search index is catching up, so some files may be missing.</p>
+      )}
       <div class="sheet">
-        {view.selected.length > 0 && <Selection />}
+        {(view.isAllSelected || view.selected.length > 0) && <Selection />}
         <div class="scroller" tabIndex={0} role="group" aria-label="Results">
           {view.gallery ? <Gallery files={files} /> : <Table files={files} filtering={filtering} />}
           {loading && !page && (

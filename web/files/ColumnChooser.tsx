@@ -3,7 +3,7 @@ import type { StowageFile } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
 import { Menu } from '../controls/Menu.js';
 import { useSession, type Session } from '../state/session.js';
-import { columnFor, metaField, metaFieldsOf, STANDARD_COLUMNS } from './columns.js';
+import { columnFor, metaField, metaFieldsOf, STANDARD_COLUMNS } from '../state/columns.js';
 
 /** The standard columns, then the metadata fields that the policies declare or these files have. */
 export function allColumns({ view, policies }: Session, files: StowageFile[]): string[] {

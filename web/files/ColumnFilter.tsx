@@ -1,8 +1,8 @@
 import type { JSX } from 'preact';
 import { LiveInput } from '../controls/LiveInput.js';
 import { useSession, type Session } from '../state/session.js';
-import type { Column } from './columns.js';
-import { AMOUNT, META_MODES, splitFilter, TEXT_MODES } from './filters.js';
+import type { Column } from '../state/columns.js';
+import { AMOUNT, META_MODES, splitFilter, TEXT_MODES } from '../state/query.js';
 import { formatCount } from './format.js';
 
 type Option = [value: string, label: string];
@@ -19,12 +19,12 @@ function choicesFor(id: string, { facets, policies, view }: Session): Option[] {
     // The counts are of ready files.
     ...counted.map(({ value, count }): Option => [
       value,
-      view.trash ? value : `${value} (${formatCount(count)})`,
+      view.place !== 'ready' ? value : `${value} (${formatCount(count)})`,
     ]),
   ];
 }
 
-function Select({
+export function Select({
   label,
   value,
   options,

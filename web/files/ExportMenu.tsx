@@ -6,7 +6,7 @@ import { Menu } from '../controls/Menu.js';
 import { useSession } from '../state/session.js';
 import { exportFiles } from './actions.js';
 import { allColumns } from './ColumnChooser.js';
-import { queryOf } from './filters.js';
+import { queryOf } from '../state/query.js';
 import { filesLabel } from './format.js';
 
 const FORMATS: [ExportFormat, string][] = [
@@ -22,8 +22,10 @@ export function ExportMenu({ files }: { files: StowageFile[] }): JSX.Element {
   const { view } = session;
   const [all, setAll] = useState(false);
 
+  const hasBytes = view.place === 'ready' || view.place === 'trash';
+
   function start(format: ExportFormat): Promise<void> {
-    const query = queryOf(view);
+    const query = queryOf(view, !view.isAllSelected || undefined);
     const which =
       view.selected.length > 0 ? { ids: view.selected, sort: query.sort, view: query.view } : query;
     return exportFiles(session, {
@@ -40,7 +42,7 @@ export function ExportMenu({ files }: { files: StowageFile[] }): JSX.Element {
           <p class="heading">
             {view.selected.length > 0
               ? `${filesLabel(view.selected.length)} selected`
-              : 'Every file that matches'}
+              : `Every file that matches${view.folder && !view.isAllSelected ? ', subfolders included' : ''}`}
           </p>
           {[false, true].map((choice) => (
             <label key={choice} class="option">
@@ -54,7 +56,7 @@ export function ExportMenu({ files }: { files: StowageFile[] }): JSX.Element {
             </label>
           ))}
           <hr />
-          {FORMATS.map(([format, label]) => (
+          {FORMATS.filter(([format]) => format !== 'zip' || hasBytes).map(([format, label]) => (
             <Button key={format} icon="file" tone="quiet" onClick={() => [close(), start(format)]}>
               {label}
             </Button>

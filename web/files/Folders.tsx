@@ -4,13 +4,14 @@ import { Button, ViewLink } from '../controls/Button.js';
 import { Icon } from '../controls/Icon.js';
 import { firstOf, useLoad } from '../state/load.js';
 import { useSession } from '../state/session.js';
+import { PLACE_NAMES } from './format.js';
 
 const AT_FIRST = 12;
 
 export function Breadcrumbs(): JSX.Element {
   const { view } = useSession();
   const steps = view.folder?.split('/') ?? [];
-  const names = [view.trash ? 'Trash' : 'All files', ...steps];
+  const names = [view.place === 'ready' ? 'All files' : PLACE_NAMES[view.place], ...steps];
   return (
     <nav class="breadcrumbs" aria-label="Folder path">
       {names.slice(0, -1).map((name, at) => (
@@ -25,12 +26,12 @@ export function Breadcrumbs(): JSX.Element {
 }
 
 export function Folders(): JSX.Element | null {
-  const { stowage, view, revision } = useSession();
+  const { stowage, view, changes } = useSession();
   const [most, setMost] = useState(AT_FIRST);
   const folders =
     useLoad(
       (signal) => firstOf(stowage.folders(view.folder, { signal }), most + 1),
-      [view.folder, revision, most],
+      [view.folder, changes, most],
     ).value ?? [];
   if (folders.length === 0) return null;
   return (

@@ -1,50 +1,28 @@
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
-import type { BatchRequest, StowageFile } from '../../client/index.js';
+import type { BatchRequest } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
-import { Ask, type Question } from '../controls/Dialog.js';
+import { matchOf, queryOf } from '../state/query.js';
 import { useSession } from '../state/session.js';
-import { applyToFiles, exportFiles } from './actions.js';
+import { NO_SELECTION } from '../state/view.js';
+import { applyToFiles, DONE, exportFiles, purgeQuestion } from './actions.js';
 import { filesLabel, formatCount, splitTags } from './format.js';
-
-/** Ticks or unticks these files, and leaves those of other pages as they are. */
-export function Tick({ files, label }: { files: StowageFile[]; label: string }): JSX.Element {
-  const { view, go } = useSession();
-  const ids = files.map(({ id }) => id);
-  const ticked = ids.filter((id) => view.selected.includes(id)).length;
-  const all = ticked > 0 && ticked === ids.length;
-  const toggle = (): void =>
-    go(
-      { selected: [...view.selected.filter((id) => !ids.includes(id)), ...(all ? [] : ids)] },
-      'replace',
-    );
-  return (
-    <input
-      type="checkbox"
-      aria-label={label}
-      checked={all}
-      indeterminate={ticked > 0 && !all}
-      disabled={ids.length === 0}
-      onChange={toggle}
-    />
-  );
-}
-
-export const purgeQuestion = (what: string, answer: () => unknown): Question => ({
-  title: `Delete ${what} for good?`,
-  warning: 'The bytes, the renditions and the history go too. This cannot be undone.',
-  action: 'Delete for good',
-  answer,
-});
+import { followJob } from './jobs.js';
 
 export function Selection(): JSX.Element {
   const session = useSession();
-  const { view, go } = session;
-  const ids = view.selected;
-  const what = filesLabel(ids.length);
-  const [question, ask] = useState<Question>();
-  const apply = (request: Omit<BatchRequest, 'ids'>): Promise<void> =>
-    applyToFiles(session, { ...request, ids });
+  const { stowage, view, go, ask, may, page } = session;
+  const { selected: ids, isAllSelected, place } = view;
+  const { value: total = 0, exact = false } = page.value?.total ?? {};
+  const atLeast = exact ? '' : 'at least ';
+  const what = isAllSelected ? atLeast + filesLabel(total) : filesLabel(ids.length);
+
+  function apply(request: Omit<BatchRequest, 'ids'>): Promise<void> {
+    if (!isAllSelected) return applyToFiles(session, { ...request, ids });
+    go(NO_SELECTION, 'replace');
+    return followJob(session, DONE[request.action], (options) =>
+      stowage.job({ ...request, ...matchOf(view) }, options),
+    );
+  }
   const askForTags = (action: 'tag' | 'untag', verb: string): void =>
     ask({
       title: `${verb} ${what}`,
@@ -59,46 +37,59 @@ export function Selection(): JSX.Element {
       action: 'Move',
       answer: (folder) => apply({ action: 'move', folder }),
     });
+  // Unlike a few files, a job's cannot be brought back with Undo.
+  const trash = (): unknown =>
+    isAllSelected
+      ? ask({
+          title: `Move ${what} to the trash?`,
+          warning: 'That is every file that matches, on all pages.',
+          action: 'Move to the trash',
+          answer: () => apply({ action: 'trash' }),
+        })
+      : apply({ action: 'trash' });
+  const zip = (): Promise<void> =>
+    exportFiles(session, { format: 'zip', ...(isAllSelected ? queryOf(view) : { ids }) });
+
+  const isReady = place === 'ready';
+  const actions = [
+    [isReady && may('write'), 'tag', 'Tag', () => askForTags('tag', 'Tag')],
+    [isReady && may('write'), undefined, 'Untag', () => askForTags('untag', 'Untag')],
+    [isReady && may('write'), 'folder', 'Move', askForFolder],
+    [isReady, 'download', 'ZIP', zip],
+    [isReady && may('delete'), 'trash', 'Trash', trash],
+    [place === 'trash' && may('write'), 'restore', 'Restore', () => apply({ action: 'restore' })],
+    [
+      !isReady && may('delete'),
+      'trash',
+      'Delete for good',
+      () => ask(purgeQuestion(what, () => apply({ action: 'purge' }))),
+    ],
+  ] as const;
 
   return (
     <div class="selection" role="group" aria-label="Selection">
-      <strong>{formatCount(ids.length)} selected</strong>
-      {view.trash ? (
-        <>
-          <Button icon="restore" onClick={() => apply({ action: 'restore' })}>
-            Restore
+      <p>
+        <strong>{isAllSelected ? `All ${what}` : formatCount(ids.length)} selected</strong>
+        {!isAllSelected && total > ids.length && (
+          <Button tone="quiet" onClick={() => go({ isAllSelected: true }, 'replace')}>
+            Select all {exact && formatCount(total)}
           </Button>
-          <Button
-            icon="trash"
-            onClick={() => ask(purgeQuestion(what, () => apply({ action: 'purge' })))}
-          >
-            Delete for good
-          </Button>
-        </>
-      ) : (
-        <>
-          <Button icon="tag" onClick={() => askForTags('tag', 'Tag')}>
-            Tag
-          </Button>
-          <Button onClick={() => askForTags('untag', 'Untag')}>Untag</Button>
-          <Button icon="folder" onClick={askForFolder}>
-            Move
-          </Button>
-          <Button icon="download" onClick={() => exportFiles(session, { format: 'zip', ids })}>
-            ZIP
-          </Button>
-          <Button icon="trash" onClick={() => apply({ action: 'trash' })}>
-            Trash
-          </Button>
-        </>
+        )}
+      </p>
+      {actions.map(
+        ([isOffered, icon, label, act]) =>
+          isOffered && (
+            <Button key={label} icon={icon} onClick={act}>
+              {label}
+            </Button>
+          ),
       )}
       <Button
         icon="close"
         label="Clear the selection"
         tone="quiet"
-        onClick={() => go({ selected: [] }, 'replace')}
+        onClick={() => go(NO_SELECTION, 'replace')}
       />
-      {question && <Ask question={question} onClose={() => ask(undefined)} />}
     </div>
   );
 }

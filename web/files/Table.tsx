@@ -3,11 +3,13 @@ import type { StowageFile } from '../../client/index.js';
 import { ViewLink } from '../controls/Button.js';
 import { Icon } from '../controls/Icon.js';
 import { Thumbnail } from '../controls/Thumbnail.js';
+import { isNarrowed, sortOf } from '../state/query.js';
 import { useSession } from '../state/session.js';
 import { ColumnFilter } from './ColumnFilter.js';
-import { columnFor, valueIn, type Column } from './columns.js';
+import { columnFor, valueIn, type Column } from '../state/columns.js';
 import { formatDate, formatSize, formatValue } from './format.js';
-import { Tick } from './Selection.js';
+import { Remark } from './Remark.js';
+import { isSelected, Tick } from './Tick.js';
 
 function cell(file: StowageFile, { id, kind }: Column, withFolder: boolean): ComponentChildren {
   if (id === 'name') {
@@ -17,6 +19,7 @@ function cell(file: StowageFile, { id, kind }: Column, withFolder: boolean): Com
         <span class="lines">
           <bdi class="clip file-name">{file.name}</bdi>
           {withFolder && file.folder && <bdi class="clip muted">{file.folder}</bdi>}
+          <Remark file={file} />
         </span>
         {file.visibility === 'public' && <span class="badge">public</span>}
       </ViewLink>
@@ -42,7 +45,8 @@ function cell(file: StowageFile, { id, kind }: Column, withFolder: boolean): Com
 
 function Heading({ column: { id, label, kind } }: { column: Column }): JSX.Element {
   const { view, go } = useSession();
-  const order = view.sort === id ? 'ascending' : view.sort === `-${id}` ? 'descending' : undefined;
+  const order =
+    sortOf(view) === id ? 'ascending' : sortOf(view) === `-${id}` ? 'descending' : undefined;
   return (
     <th scope="col" class={kind} aria-sort={order}>
       <button type="button" onClick={() => go({ sort: order === 'ascending' ? `-${id}` : id })}>
@@ -63,7 +67,8 @@ export function Table({
   const { view } = useSession();
   // A filter on a hidden column would narrow the rows unseen.
   const columns = [...new Set(['name', ...view.columns, ...view.filters.keys()])].map(columnFor);
-  const withFolder = view.folder === undefined && !view.columns.includes('folder');
+  const withFolder =
+    (view.folder === undefined || isNarrowed(view)) && !view.columns.includes('folder');
   return (
     <table>
       <thead>
@@ -90,7 +95,7 @@ export function Table({
         {files.map((file) => (
           <tr
             key={file.id}
-            class={view.selected.includes(file.id) || view.file === file.id ? 'chosen' : undefined}
+            class={isSelected(view, file.id) || view.file === file.id ? 'chosen' : undefined}
           >
             <td class="tick">
               <Tick files={[file]} label={`Select ${file.name}`} />

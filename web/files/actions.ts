@@ -1,8 +1,8 @@
 import type { BatchRequest, ExportOptions } from '../../client/index.js';
-import { messageOf, type Session } from '../state/session.js';
+import { messageOf, type Question, type Session } from '../state/session.js';
 import { filesLabel, formatCount } from './format.js';
 
-const DONE = {
+export const DONE = {
   trash: 'moved to the trash',
   restore: 'restored',
   purge: 'deleted for good',
@@ -23,6 +23,7 @@ export function applyToFiles(session: Session, request: BatchRequest): Promise<v
     const done = results.filter(({ ok }) => ok).map(({ id }) => id);
     const failure = results.find(({ error }) => error)?.error;
     const leaves = ['trash', 'restore', 'purge'].includes(request.action);
+    for (const id of request.action === 'purge' ? done : []) session.keepDraft(id, undefined);
     if (leaves)
       go(
         {
@@ -61,6 +62,7 @@ export function exportFiles(session: Session, request: ExportOptions): Promise<v
       onProgress: ({ progress: { done, total } }) =>
         tell({
           text: `Exporting… ${formatCount(done)}${total ? ` of ${formatCount(total)}` : ''}`,
+          progress: { done, total },
         }),
     });
     if (!result.url) throw new Error(result.error?.detail);
@@ -70,3 +72,10 @@ export function exportFiles(session: Session, request: ExportOptions): Promise<v
     });
   });
 }
+
+export const purgeQuestion = (what: string, answer: () => unknown): Question => ({
+  title: `Delete ${what} for good?`,
+  warning: 'The bytes, the renditions and the history go too. This cannot be undone.',
+  action: 'Delete for good',
+  answer,
+});

@@ -32,3 +32,11 @@ export function formatDuration(duration: number): string {
   const padded = (part: number): string => String(part).padStart(2, '0');
   return `${hours ? `${hours}:${padded(minutes)}` : minutes}:${padded(seconds % 60)}`;
 }
+
+export const PLACE_NAMES = {
+  ready: 'Files',
+  pending: 'Waiting',
+  rejected: 'Refused',
+  trash: 'Trash',
+  spaces: 'Spaces',
+};

@@ -1,45 +1,49 @@
 import type { JSX } from 'preact';
 import { Button, ViewLink } from '../controls/Button.js';
 import { Brand, Icon } from '../controls/Icon.js';
-import { filesLabel, formatCount, formatSize } from '../files/format.js';
+import { filesLabel, formatCount, formatSize, PLACE_NAMES } from '../files/format.js';
 import { useSession } from '../state/session.js';
-import type { Claims } from '../state/token.js';
 
 const TOP_TAGS = 8;
 
-export function Sidebar({
-  claims,
-  onSignOut,
-}: {
-  claims: Claims;
-  onSignOut: () => void;
-}): JSX.Element {
-  const { view, facets } = useSession();
+const PLACES = [
+  ['ready', 'files'],
+  ['pending', 'clock'],
+  ['rejected', 'alert'],
+  ['trash', 'trash'],
+  ['spaces', 'spaces'],
+] as const;
+
+export function Sidebar({ onSignOut }: { onSignOut: () => void }): JSX.Element {
+  const { view, facets, identity, may } = useSession();
   const fresh = {
     folder: undefined,
     q: '',
     expression: '',
     filters: new Map<string, string>(),
-    selected: [],
     file: undefined,
   };
-  const tag = view.trash ? undefined : view.filters.get('tags');
+  const tag = view.place === 'ready' ? view.filters.get('tags') : undefined;
   return (
     <nav class="sidebar" aria-label="Main">
       <Brand />
-      <ViewLink class="place" to={{ ...fresh, trash: false }} current={!view.trash && !tag}>
-        <Icon name="files" /> Files
-      </ViewLink>
-      <ViewLink class="place" to={{ ...fresh, trash: true }} current={view.trash}>
-        <Icon name="trash" /> Trash
-      </ViewLink>
+      {PLACES.filter(([place]) => place !== 'spaces' || may('admin')).map(([place, icon]) => (
+        <ViewLink
+          key={place}
+          class="place"
+          to={{ ...fresh, place }}
+          current={view.place === place && !tag}
+        >
+          <Icon name={icon} /> <span class="place-name">{PLACE_NAMES[place]}</span>
+        </ViewLink>
+      ))}
       <div class="sidebar-tags">
         {facets && facets.tags.length > 0 && <p class="heading">Tags</p>}
         {facets?.tags.slice(0, TOP_TAGS).map(({ value, count }) => (
           <ViewLink
             key={value}
             class="place"
-            to={{ ...fresh, trash: false, filters: new Map([['tags', value]]) }}
+            to={{ ...fresh, place: 'ready', filters: new Map([['tags', value]]) }}
             current={tag === value}
           >
             <Icon name="tag" /> <span class="clip">{value}</span>{' '}
@@ -49,7 +53,7 @@ export function Sidebar({
       </div>
       <div class="account">
         <p>
-          <strong class="clip">{String(claims.space ?? claims.sub ?? '')}</strong>
+          <strong class="clip">{identity?.space}</strong>
           <span class="muted">
             {facets && `${filesLabel(facets.files)} · ${formatSize(facets.bytes)}`}
           </span>

@@ -1,50 +1,24 @@
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Stowage } from '../../client/index.js';
-import { Button } from '../controls/Button.js';
-import { Icon } from '../controls/Icon.js';
-import { LiveInput } from '../controls/LiveInput.js';
+import { Ask } from '../controls/Dialog.js';
 import { Details } from '../details/Details.js';
 import { Browser } from '../files/Browser.js';
+import { Spaces } from '../spaces/Spaces.js';
+import { useDrafts } from '../state/drafts.js';
 import { useLoad } from '../state/load.js';
-import { SessionContext, type Session, type Toast } from '../state/session.js';
-import type { Claims } from '../state/token.js';
-import { useNavigation } from '../state/view.js';
+import { loadPage } from '../state/page.js';
+import { queryOf } from '../state/query.js';
+import { SessionContext, type Question, type Session, type Toast } from '../state/session.js';
+import { useNavigation, type Navigation } from '../state/view.js';
 import { Uploader } from '../uploads/Uploader.js';
+import { Toasts, Unsaved } from './Notices.js';
+import { Search } from './Search.js';
 import { Sidebar } from './Sidebar.js';
 
 const TOAST_MS = 8000;
 
-export function Workspace({
-  stowage,
-  claims,
-  onSignOut,
-}: {
-  stowage: Stowage;
-  claims: Claims;
-  onSignOut: () => void;
-}): JSX.Element {
-  const navigation = useNavigation();
-  const { view, go } = navigation;
-  const [revision, setRevision] = useState(0);
-  const [toast, tell] = useState<Toast>();
-  const facets = useLoad((signal) => stowage.facets({ signal }), [revision]).value;
-  const policies = useLoad((signal) => stowage.policies({ signal }), []).value ?? {};
-  const session: Session = {
-    ...navigation,
-    stowage,
-    facets,
-    policies,
-    revision,
-    refresh: () => setRevision((n) => n + 1),
-    tell,
-  };
-
-  useEffect(() => {
-    const timer = setTimeout(() => tell(undefined), TOAST_MS);
-    return () => clearTimeout(timer);
-  }, [toast]);
-
+function useShortcuts(go: Navigation['go']): void {
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
       if (event.key === 'Escape') go({ file: undefined });
@@ -55,36 +29,58 @@ export function Workspace({
     addEventListener('keydown', onKey);
     return () => removeEventListener('keydown', onKey);
   }, []);
+}
 
+export function Workspace({
+  stowage,
+  onSignOut,
+}: {
+  stowage: Stowage;
+  onSignOut: () => void;
+}): JSX.Element {
+  const navigation = useNavigation();
+  const { view, go } = navigation;
+  const [changes, setChanges] = useState(0);
+  const [toast, tell] = useState<Toast>();
+  const [question, ask] = useState<Question>();
+  const identity = useLoad((signal) => stowage.identity({ signal }), [changes]).value;
+  const session: Session = {
+    ...navigation,
+    ...useDrafts(),
+    ...{ stowage, changes, tell, ask },
+    identity,
+    may: (scope) => identity?.scopes.includes(scope) ?? false,
+    facets: useLoad((signal) => stowage.facets({ signal }), [changes]).value,
+    policies: useLoad((signal) => stowage.policies({ signal }), []).value ?? {},
+    page: useLoad(
+      (signal) => loadPage(stowage, view, signal),
+      [queryOf(view), view.size, view.offset, view.cursor, changes],
+    ),
+    refresh: () => setChanges((n) => n + 1),
+  };
+
+  useShortcuts(go);
+  useEffect(() => {
+    const timer = toast?.progress ? undefined : setTimeout(() => tell(undefined), TOAST_MS);
+    return () => clearTimeout(timer);
+  }, [toast]);
+
+  const showsSpaces = view.place === 'spaces';
   return (
     <SessionContext.Provider value={session}>
       <div class="workspace">
-        <Sidebar claims={claims} onSignOut={onSignOut} />
+        <Sidebar onSignOut={onSignOut} />
         <main>
           <div class="topbar">
-            <div class="search" role="search">
-              <Icon name="search" />
-              <LiveInput
-                type="search"
-                label="Search"
-                placeholder="Search names, folders, tags and metadata"
-                value={view.q}
-                onValue={(q) => go({ q })}
-              />
-            </div>
-            <Uploader />
+            {!showsSpaces && <Search />}
+            {session.may('upload') && <Uploader />}
           </div>
-          <Browser />
+          <Unsaved />
+          {showsSpaces ? <Spaces /> : <Browser />}
         </main>
-        {view.file && <Details key={view.file} id={view.file} />}
-        <div class="toasts" role="status">
-          {toast && (
-            <p class={toast.failed ? 'toast failed' : 'toast'}>
-              {toast.text}
-              {toast.undo && <Button onClick={toast.undo}>Undo</Button>}
-            </p>
-          )}
-        </div>
+        {view.file && <Details id={view.file} />}
+        {question && <Ask question={question} onClose={() => ask(undefined)} />}
+        <Toasts toast={toast} />
       </div>
     </SessionContext.Provider>
   );

@@ -1,20 +1,42 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Facets, Policy, Stowage } from '../../client/index.js';
+import type { Facets, FilePage, Identity, Policy, Stowage } from '../../client/index.js';
+import type { Drafts } from './drafts.js';
+import type { Loaded } from './load.js';
 import type { Navigation } from './view.js';
 
 export interface Toast {
   text: string;
   failed?: boolean;
   undo?: () => void;
+  /** With this, it stays until another takes its place. */
+  progress?: { done: number; total?: number };
 }
 
-export interface Session extends Navigation {
+export interface Question {
+  title: string;
+  warning?: string;
+  /** The label of a text field to fill in, and what that starts with. */
+  field?: string;
+  value?: string;
+  required?: boolean;
+  /** The only text that is taken. */
+  expected?: string;
+  action: string;
+  answer: (text: string) => unknown;
+}
+
+export interface Session extends Navigation, Drafts {
   stowage: Stowage;
+  identity?: Identity;
+  /** The token's rules may still refuse a single file. */
+  may: (scope: Identity['scopes'][number]) => boolean;
   facets?: Facets;
   policies: Record<string, Policy>;
+  page: Loaded<FilePage>;
   /** Goes up when stored files have changed, so that what shows them loads again. */
-  revision: number;
+  changes: number;
+  ask: (question: Question) => void;
   refresh: () => void;
   tell: (toast: Toast) => void;
 }

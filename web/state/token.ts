@@ -1,11 +1,5 @@
 const KEY = 'stowage.token';
 
-export interface Claims {
-  sub?: string;
-  space?: string;
-  exp?: number;
-}
-
 export function keepToken(token: string | undefined): void {
   if (token) localStorage.setItem(KEY, token);
   else localStorage.removeItem(KEY);
@@ -21,16 +15,12 @@ export function currentToken(): string | undefined {
   return localStorage.getItem(KEY) ?? undefined;
 }
 
-/** For display only: nothing here is verified. */
-export function claimsOf(token: string): Claims {
+/** Only for the wording of a refusal: nothing here is verified. */
+export function expiryOf(token: string): number {
   try {
-    const bytes = atob((token.split('.')[1] ?? '').replaceAll('-', '+').replaceAll('_', '/'));
-    return {
-      ...(JSON.parse(
-        new TextDecoder().decode(Uint8Array.from(bytes, (char) => char.charCodeAt(0))),
-      ) as Claims),
-    };
+    const json = atob((token.split('.')[1] ?? '').replaceAll('-', '+').replaceAll('_', '/'));
+    return ((JSON.parse(json) as { exp?: number }).exp ?? Infinity) * 1000;
   } catch {
-    return {};
+    return Infinity;
   }
 }

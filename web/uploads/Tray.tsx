@@ -6,7 +6,7 @@ import { filesLabel, formatCount, formatSize } from '../files/format.js';
 import { isActive, type Item, type UploadQueue } from './queue.js';
 
 const MOST_ROWS = 200;
-const RANK = { refused: 0, failed: 0, cancelled: 1, sending: 2, checking: 2, ready: 3 };
+const RANK = { refused: 0, failed: 0, cancelled: 1, sending: 2, checking: 2, held: 3, ready: 3 };
 
 function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Element {
   const { file, state, loaded, reason } = item;
@@ -14,13 +14,24 @@ function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Elemen
     sending: `${formatSize(loaded)} of ${formatSize(file.size)}`,
     checking: 'Checking…',
     ready: formatSize(file.size),
+    held: 'Held for review',
     cancelled: 'Cancelled',
     refused: reason,
     failed: reason,
   };
   return (
     <li data-state={state}>
-      <Icon name={state === 'ready' ? 'check' : isActive(item) ? 'upload' : 'alert'} />
+      <Icon
+        name={
+          state === 'ready'
+            ? 'check'
+            : state === 'held'
+              ? 'clock'
+              : isActive(item)
+                ? 'upload'
+                : 'alert'
+        }
+      />
       <div class="lines">
         <bdi class="clip">{file.name}</bdi>
         {state === 'sending' && (
@@ -46,7 +57,7 @@ function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Elemen
 export function Tray({ queue: { items, retry, clear } }: { queue: UploadQueue }): JSX.Element {
   const [open, setOpen] = useState(true);
   const active = items.filter(isActive).length;
-  const ready = items.filter(({ state }) => state === 'ready').length;
+  const ready = items.filter(({ state }) => state === 'ready' || state === 'held').length;
   const left = items.length - active - ready;
   // What needs attention comes first.
   const rows = items

@@ -5,6 +5,7 @@ import { Icon } from '../controls/Icon.js';
 import { Menu } from '../controls/Menu.js';
 import { attempt } from '../files/actions.js';
 import { formatSize } from '../files/format.js';
+import { useWarningOnLeaving } from '../state/drafts.js';
 import { useSession } from '../state/session.js';
 import { fromPicker, fromTransfer, type Picked } from './dropped.js';
 import { isActive, useUploadQueue } from './queue.js';
@@ -60,11 +61,7 @@ export function Uploader(): JSX.Element {
     input.value = '';
   }
 
-  useEffect(() => {
-    const warn = (event: Event): void => event.preventDefault();
-    if (busy) addEventListener('beforeunload', warn);
-    return () => removeEventListener('beforeunload', warn);
-  }, [busy]);
+  useWarningOnLeaving(busy);
 
   return (
     <>

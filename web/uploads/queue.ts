@@ -6,7 +6,7 @@ import type { Picked } from './dropped.js';
 export interface Item extends Picked {
   key: number;
   policy?: string;
-  state: 'sending' | 'checking' | 'ready' | 'refused' | 'failed' | 'cancelled';
+  state: 'sending' | 'checking' | 'ready' | 'held' | 'refused' | 'failed' | 'cancelled';
   loaded: number;
   reason?: string;
   controller: AbortController;
@@ -27,7 +27,8 @@ function advance(item: Item, { loaded, total, result }: Progress['file']): void 
   if (!result) item.state = loaded >= total ? 'checking' : 'sending';
   else if (result.status === 'failed')
     item.state = result.error.code === 'aborted' ? 'cancelled' : 'failed';
-  else item.state = result.status === 'ready' ? 'ready' : 'refused';
+  else
+    item.state = ({ ready: 'ready', pending: 'held', rejected: 'refused' } as const)[result.status];
 }
 
 /** Calls `work` at most once in `ms`, and always once after the last call. */
@@ -59,7 +60,7 @@ export function useUploadQueue(): UploadQueue {
     function onProgress({ file }: Progress): void {
       const item = batch[file.index];
       if (item) advance(item, file);
-      if (file.result?.status === 'ready') refreshSoon();
+      if (file.result) refreshSoon();
       redraw();
     }
     stowage.upload(inputs, { policy, onProgress, resume: localStorage }).catch((error: unknown) => {

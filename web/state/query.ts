@@ -1,5 +1,5 @@
 import { filter, type FileQuery } from '../../client/index.js';
-import type { View } from '../state/view.js';
+import type { View } from './view.js';
 import { columnFor, type Column } from './columns.js';
 
 export const TEXT_MODES = {
@@ -55,21 +55,34 @@ function testsFor(column: Column, value: string): string[] {
   ];
 }
 
-/** The query that the view stands for, without its page. */
-export function queryOf(view: View): Pick<FileQuery, 'q' | 'sort' | 'view'> & { filter?: string } {
+export const isNarrowed = (view: View): boolean =>
+  Boolean(view.q || view.expression) || view.filters.size > 0;
+
+/** Pending files have no text yet. */
+export const searchesInside = ({ inside, place }: View): boolean => inside && place !== 'pending';
+
+export const sortOf = (view: View): string =>
+  view.sort || (searchesInside(view) && view.q.trim() ? 'relevance' : '-createdAt');
+
+type Match = Pick<FileQuery, 'q' | 'text' | 'view'> & { filter?: string };
+
+/** Which files the view stands for. A folder shows its own files, but a search in it looks below too. */
+export function matchOf(view: View, withSubfolders = isNarrowed(view)): Match {
   const tests = [...view.filters].flatMap(([id, value]) =>
     value ? testsFor(columnFor(id), value) : [],
   );
-  if (view.folder !== undefined) tests.push(filter`folder = ${view.folder}`.text);
+  if (view.folder !== undefined)
+    tests.push(`folder ${withSubfolders ? 'under' : '='} ${quoted(view.folder)}`);
   if (view.expression.trim())
     tests.push(tests.length > 0 ? `(${view.expression})` : view.expression);
   return {
     filter: tests.join(' and ') || undefined,
-    q: view.q || undefined,
-    sort: view.sort,
-    view: view.trash ? 'trash' : 'ready',
+    [searchesInside(view) ? 'text' : 'q']: view.q || undefined,
+    view: view.place === 'spaces' ? 'ready' : view.place,
   };
 }
 
-export const isNarrowed = (view: View): boolean =>
-  Boolean(view.q || view.expression) || view.filters.size > 0;
+export const queryOf = (view: View, withSubfolders?: boolean): Match & Pick<FileQuery, 'sort'> => ({
+  ...matchOf(view, withSubfolders),
+  sort: view.sort || undefined,
+});
