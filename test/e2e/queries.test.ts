@@ -1,10 +1,12 @@
-import { beforeAll, expect, test } from '@jest/globals';
+import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { loadSpace } from '../../bench/dataset.js';
 import { localClients } from '../../infra/local/clients.js';
+import { indexOf } from '../support/search-index.js';
 import { useStack } from '../support/stack.js';
 
 const stack = useStack();
-let ada, large;
+let ada, large, index;
+afterAll(() => index.close());
 
 beforeAll(async () => {
   ada = stack.space();
@@ -19,6 +21,8 @@ beforeAll(async () => {
     { name: "x' or name contains '.txt" },
   ]);
   large = stack.space();
+  index = indexOf(stack, large);
+  await index.hold();
   const { dynamodb } = localClients(stack.layout);
   await loadSpace(dynamodb, stack.layout.names.table, large.claims.space, 10_050);
   dynamodb.destroy();
@@ -127,16 +131,32 @@ test('the newest files being in the trash does not make the first page dear', as
   expect(stats.itemsRead).toBeLessThanOrEqual(150);
 });
 
-test('an order without an index takes 10,000 matches and no more', async () => {
+test('until the search index is built, an order in memory takes 10,000 matches and no more', async () => {
   expect((await large.query({ sort: 'meta.rating' })).body).toMatchObject({
     status: 422,
     code: 'too_many_matches',
-    detail: expect.stringContaining('Narrow the filter'),
+    detail: expect.stringContaining('narrow the filter'),
   });
   expect(
     (await large.list({ sort: '-meta.rating', filter: "not type = 'application/pdf'" })).items[0]
       .meta.rating,
   ).toBe(5);
+});
+
+test('the search index builds itself, and then any query costs a page and counts exactly', async () => {
+  await index.release();
+  await index.caughtUp();
+  const rated = async (query) => {
+    const { items, total, stats } = await large.list({ ...query, limit: 50, count: true });
+    expect([items.length, total.exact, stats.itemsRead <= 150]).toEqual([50, true, true]);
+    return [total.value, [...new Set(items.map(({ meta }) => meta.rating))]];
+  };
+  const [high, low] = [
+    await rated({ filter: 'meta.rating >= 5' }),
+    await rated({ filter: 'meta.rating < 5', sort: 'meta.rating,name' }),
+  ];
+  expect([high[0] + low[0], high[1], low[1]]).toEqual([10_050, [5], [1]]);
+  expect(await rated({ sort: '-meta.rating', page: 150 })).toEqual([10_050, [2]]);
 });
 
 test('a PDF of more than 10,000 rows is refused at once', async () => {

@@ -175,11 +175,11 @@ async function checkUploads({ token, rules }, drafts) {
     const isAllowed = rules.write.holds({
       ...labels,
       type,
-      size: content.length,
+      size: Buffer.byteLength(content),
       owner: token.claims.sub,
     });
     const { uploads } = await token.ok('POST', '/files', {
-      files: [{ ...labels, data: btoa(content) }],
+      files: [{ ...labels, data: Buffer.from(content).toString('base64') }],
     });
     expect(uploads[0].error?.code).toBe(isAllowed ? undefined : 'not_allowed');
   }

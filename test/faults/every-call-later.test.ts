@@ -165,11 +165,13 @@ test(
       for await (const item of world.services.table.scan())
         if (JSON.stringify(item).includes(caller.space)) items.push(item);
       expect([
-        (await findJob(world.services.table, '', id)).status,
+        (({ status, progress }) => [status, progress.done])(
+          await findJob(world.services.table, '', id),
+        ),
         items,
         await keysIn(world, 'files'),
         await keysIn(world, 'incoming'),
-      ]).toEqual(['ready', [], [], []]);
+      ]).toEqual([['ready', 2], [], [], []]);
       return target;
     }),
   400_000,

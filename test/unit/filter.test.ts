@@ -140,7 +140,7 @@ test.each(
   [
     [{}, 'records'],
     [{ view: 'trash', filter: "tags has 'rare'" }, 'created'],
-    [{ q: 'word' }, 'created'],
+    [{ q: 'word' }, 'records'],
     [{ filter: "type = 'a/b' and tags has 'rare'" }, 'tag'],
     [{ filter: "tags has 'common' and type = 'rare'" }, 'type'],
     [{ filter: "tags has 'rare'", sort: 'name' }, 'tag'],
@@ -159,6 +159,7 @@ test('the planner knows what the indexes project', () => {
     ({ IndexName }) => !['created', 'due'].includes(IndexName),
   );
   expect(indexes.map(({ Projection }) => Projection.NonKeyAttributes)).toEqual(
-    Array(6).fill(PROJECTED),
+    // Records no longer have `text`.
+    Array(6).fill(['text', ...PROJECTED]),
   );
 });

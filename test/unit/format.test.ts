@@ -37,7 +37,7 @@ const FILE = {
 test('format 1 is written and read as it was released', () => {
   const item = toItem(FILE);
   expect(FORMAT).toBe(1);
-  expect(fromItem({ ...item, v: 1 })).toEqual(FILE);
+  expect(fromItem({ ...item, v: 1, text: 'only the first release wrote this' })).toEqual(FILE);
   const stored = {
     item,
     tags: tagEntries(FILE),

@@ -1,11 +1,10 @@
 import pMap from 'p-map';
 import { orProblem } from '../../contract/problem.js';
-import { forget, someRecords } from '../../platform/catalog/files.js';
+import { findRecord, forget, someRecords } from '../../platform/catalog/files.js';
 import type { JobRecord, Work } from '../../platform/catalog/jobs.js';
 import { clearSome, forgetSpaceState, setSpaceState } from '../../platform/catalog/spaces.js';
 import { erase, list, remove } from '../../platform/storage/bucket.js';
 import { incomingKey, indexKey, spacePrefixes } from '../../platform/storage/keys.js';
-import type { FileRecord } from '../../rules/file/record.js';
 import { catchUp, type Changing } from '../changes/follow-up.js';
 import { invalidatePrefix } from '../changes/public-path.js';
 import { purgeFile } from '../changes/removal.js';
@@ -14,8 +13,9 @@ import { ending } from './state.js';
 
 const FILES_PER_STEP = 50;
 
-async function purgeWhatever(services: Changing, file: FileRecord): Promise<void> {
-  const { space, id } = file;
+async function purgeWhatever(services: Changing, space: string, id: string): Promise<void> {
+  const file = await findRecord(services.table, space, id);
+  if (!file) return;
   if (file.view !== 'purged')
     await orProblem(() => purgeFile(services, { space, id, actor: { sub: 'stowage' } }));
   else if (!file.mergedInto) await catchUp(services, file);
@@ -39,12 +39,14 @@ export async function stepOfErasing(
     await setSpaceState(table, space, name, { erasedBy: job.id });
     return { quietAt: now() + grace };
   }
-  const files = await someRecords(table, space, FILES_PER_STEP);
-  if (files.length > 0) {
-    await pMap(files, (file) => purgeWhatever(services, file), { concurrency: 8 });
-    const done = job.progress.done + files.filter(({ view }) => view !== 'purged').length;
-    return { progress: { ...job.progress, done }, quietAt: now() + grace };
+  // They are stored before they are touched, or a step that is done again would not count them.
+  if (job.chosen) {
+    await pMap(job.chosen, ([id]) => purgeWhatever(services, space, id), { concurrency: 8 });
+    const done = job.progress.done + job.chosen.filter(([, view]) => view !== 'purged').length;
+    return { chosen: undefined, progress: { ...job.progress, done }, quietAt: now() + grace };
   }
+  const files = await someRecords(table, space, FILES_PER_STEP);
+  if (files.length > 0) return { chosen: files.map(({ id, view }) => [id, view]) };
   if (now() < job.quietAt) return { isWaiting: true, due: job.quietAt };
   if (await clearSome(table, space)) return {};
 
