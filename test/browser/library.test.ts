@@ -123,6 +123,7 @@ test('on a phone every cell of the table is in view', async () => {
     .locator('th, td, .sidebar > *')
     .evaluateAll((cells) => cells.map((cell) => cell.getBoundingClientRect().right));
   expect(Math.max(...edges)).toBeLessThanOrEqual(360);
+  await page.getByRole('checkbox', { name: 'Select long' }).check();
   expect(await page.locator('td[data-column=createdAt]').isVisible()).toBe(true);
   await expectAccessible(page);
 });

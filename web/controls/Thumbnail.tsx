@@ -21,6 +21,8 @@ export function Thumbnail({ file }: { file: StowageFile }): JSX.Element {
     );
   }
   const { thumb } = preview.variants;
+  // A document is known by the top of its page.
+  const { x, y } = file.focus ?? { x: 0.5, y: file.document ? 0 : 0.5 };
   return (
     <span class="thumbnail picture" aria-hidden="true">
       <img class="placeholder" src={preview.placeholder} alt="" />
@@ -28,6 +30,7 @@ export function Thumbnail({ file }: { file: StowageFile }): JSX.Element {
         <img
           class="sharp"
           src={thumb}
+          style={{ objectPosition: `${100 * x}% ${100 * y}%` }}
           alt=""
           loading="lazy"
           onLoad={({ currentTarget }) =>
