@@ -60,7 +60,7 @@ const portable = {
 };
 
 export default defineConfig(
-  { ignores: ['dist', '.stowage*', '.serverless'] },
+  { ignores: ['**/dist', '.stowage*', '.serverless'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
@@ -80,7 +80,11 @@ export default defineConfig(
   },
   // Finding control characters is what these patterns are for.
   { files: ['lib/content/identify/*.ts'], rules: { 'no-control-regex': 'off' } },
-  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['**/*.cjs', 'test/package/commonjs/*.js'],
+    rules: { '@typescript-eslint/no-require-imports': 'off' },
+  },
+  { files: ['test/package/commonjs/*.js'], languageOptions: { globals: globals.jest } },
   forbid(['functions/**'], folders(...OUTSIDE_LIB), sdk, tableKeys),
   forbid(['lib/api/**'], above('api'), sdk, tableKeys, catalog),
   forbid(['lib/features/**'], above('features'), sdk, tableKeys),

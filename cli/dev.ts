@@ -24,6 +24,8 @@ Ctrl-C stops it.`;
 /** All that is stored is written atomically, so there is nothing to wind down. */
 function exitWhenTold(): void {
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => process.exit(0));
+  // The process that called `startStowage` has ended.
+  process.on('disconnect', () => process.exit(0));
   // npm cannot pass on a signal that kills it outright, and the ports would stay taken.
   const parent = process.ppid;
   if (process.env.npm_lifecycle_event === 'start')

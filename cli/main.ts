@@ -8,6 +8,7 @@ import { devCommand } from './dev.js';
 import { downloadCommands } from './download.js';
 import { fileCommands } from './files.js';
 import { importCommand } from './import.js';
+import { initCommand } from './init.js';
 import { pathCommands } from './paths.js';
 import { restoreTableCommand } from './restore-table.js';
 import { smokeCommand } from './smoke/command.js';
@@ -32,6 +33,7 @@ const program = new Command('stowage')
   .exitOverride();
 
 for (const add of [
+  initCommand,
   devCommand,
   tokenCommand,
   uploadCommand,

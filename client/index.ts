@@ -1,43 +1,53 @@
-import { callback, fields, must, optional } from './arguments.js';
+import type { Meta } from '../lib/contract/file.js';
+import { callback, fields, isObject, must, optional, text } from './arguments.js';
 import { createRoutes, type Routes } from './routes.js';
 import { withChecks } from './signatures.js';
-import { createTransport, type ClientOptions } from './transport.js';
+import { createTransport, type ClientOptions, type RoutedClientOptions } from './transport.js';
 import type { Upload } from './upload-types.js';
 import { createUpload } from './upload.js';
 
-export interface Stowage extends Routes {
+/** `M` is the type of the files' metadata. */
+export interface Stowage<M = Meta> extends Routes<M> {
   /**
    * Uploads files and resolves, in the same order, once each is `ready`, `rejected` or has `failed`.
    * @example const [photo] = await stowage.upload(input.files, { policy: 'photos', tags: ['beach'] });
    */
-  upload: Upload;
+  upload: Upload<M>;
 }
 
-const checkOptions = fields({
+const checkDirect = fields({
   url: must("the API's address", (url) => typeof url === 'string' || url instanceof URL),
   token: must('text or a function', (token) => ['string', 'function'].includes(typeof token)),
   fetch: optional(callback),
 });
+const checkRouted = fields({ tokenUrl: text, fetch: optional(callback) });
 
-/** @example const stowage = createClient({ url: 'http://127.0.0.1:4000', token }); */
-export function createClient(options: ClientOptions): Stowage {
-  checkOptions(options, 'options');
-  const transport = createTransport({ ...options, url: String(options.url) });
+/**
+ * @example const stowage = createClient({ tokenUrl: '/api/stowage' });
+ * @example const stowage = createClient<{ rating: number }>({ url: 'http://127.0.0.1:4000', token });
+ */
+export function createClient<M = Meta>(options: ClientOptions | RoutedClientOptions): Stowage<M> {
+  (isObject(options) && 'tokenUrl' in options ? checkRouted : checkDirect)(options, 'options');
+  const transport = createTransport({ ...options });
   const routes = createRoutes(transport);
   const canReportProgress = typeof XMLHttpRequest !== 'undefined';
-  return {
+  const client: Stowage = {
     ...withChecks(routes),
     upload: createUpload(routes, canReportProgress ? undefined : transport.fetch),
   };
+  // The metadata is whatever the application has stored, so it alone knows the type.
+  return client as unknown as Stowage<M>;
 }
 
 export { filter, Filter, type FilterValue } from './filter.js';
 export { StowageError } from './error.js';
-export type { ClientOptions } from './transport.js';
+export type { CopyRequest, FilePage, FilePatch, StowageFile } from './files.js';
+export type { ClientOptions, RoutedClientOptions } from './transport.js';
 export type { DownloadOptions, ExportOptions, FileQuery, PageQuery } from './routes.js';
 export type { Sliceable } from './transfer.js';
 export type {
   Progress,
+  ReadyFile,
   ResumeStore,
   UploadInput,
   UploadOptions,
@@ -48,18 +58,16 @@ export type { Export, ExportFormat } from '../lib/contract/export.js';
 export type {
   BatchRequest,
   BatchResult,
-  CopyRequest,
-  FilePatch,
   Focus,
   HistoryPage,
   Json,
   Meta,
-  StowageFile,
+  Match,
   View,
   Visibility,
 } from '../lib/contract/file.js';
 export type { Link, LinkRequest, RenditionRequest } from '../lib/contract/link.js';
-export type { Facets, FilePage } from '../lib/contract/listing.js';
+export type { Facets } from '../lib/contract/listing.js';
 export type { Policy } from '../lib/contract/policy.js';
 export type { Job } from '../lib/contract/job.js';
 export type { Space } from '../lib/contract/space.js';

@@ -140,9 +140,8 @@ function toItem(given: unknown, index: number, options: UploadOptions): Item {
 export function toItems(files: unknown, options: UploadOptions): Item[] {
   // It is what a file input has while nothing is chosen.
   if (files === null) return [];
-  const all =
-    hasMethods(files, Symbol.iterator) && !isBytes(files)
-      ? [...(files as Iterable<unknown>)]
-      : [files];
+  const isList =
+    hasMethods(files, Symbol.iterator) || (isObject(files) && typeof files.length === 'number');
+  const all = isList && !isBytes(files) ? Array.from(files as Iterable<unknown>) : [files];
   return all.map((file, index) => toItem(file, index, options));
 }

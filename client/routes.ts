@@ -2,16 +2,14 @@ import type { Export, ExportRequest } from '../lib/contract/export.js';
 import type {
   BatchRequest,
   BatchResult,
-  CopyRequest,
-  FilePatch,
   Review,
   Revisions,
   HistoryPage,
-  StowageFile,
+  Meta,
   View,
 } from '../lib/contract/file.js';
 import type { Disposition, Link, LinkRequest, RenditionRequest } from '../lib/contract/link.js';
-import type { Facets, FilePage, FolderPage } from '../lib/contract/listing.js';
+import type { Facets, FolderPage } from '../lib/contract/listing.js';
 import type { Policies } from '../lib/contract/policy.js';
 import type { Identity } from '../lib/contract/token.js';
 import type {
@@ -25,6 +23,7 @@ import type {
 } from '../lib/contract/upload.js';
 import { toJson } from './arguments.js';
 import { StowageError } from './error.js';
+import type { CopyRequest, FilePage, FilePatch, StowageFile } from './files.js';
 import type { Filter } from './filter.js';
 import { createJobRoutes, type JobRoutes } from './jobs.js';
 import { retrying, type Abortable, type Call, type Transport } from './transport.js';
@@ -62,27 +61,27 @@ type Sized = Abortable & { size?: number };
 type Conditional = Abortable & { ifVersion?: number };
 
 /** One method for each route. */
-export interface Routes extends JobRoutes {
+export interface Routes<M = Meta> extends JobRoutes {
   /** @example for await (const file of stowage.list({ q: 'invoice', sort: 'name' })) console.log(file.name); */
-  list(query?: FileQuery): AsyncGenerator<StowageFile>;
+  list(query?: FileQuery): AsyncGenerator<StowageFile<M>>;
   /** @example const { items, next, total } = await stowage.page({ limit: 50, count: true }); */
-  page(query?: PageQuery): Promise<FilePage>;
-  get(id: string, options?: Waiting): Promise<StowageFile>;
+  page(query?: PageQuery): Promise<FilePage<M>>;
+  get(id: string, options?: Waiting): Promise<StowageFile<M>>;
   /** @example await stowage.update(file.id, { meta: { rating: 5 } }, { ifVersion: file.version }); */
-  update(id: string, patch: FilePatch, options?: Conditional): Promise<StowageFile>;
+  update(id: string, patch: FilePatch<M>, options?: Conditional): Promise<StowageFile<M>>;
   trash(id: string, options?: Conditional): Promise<void>;
-  restore(id: string, options?: Conditional): Promise<StowageFile>;
+  restore(id: string, options?: Conditional): Promise<StowageFile<M>>;
   purge(id: string, options?: Conditional): Promise<void>;
   /** Takes any number of ids, and sends them a hundred at a time. */
   batch(request: BatchRequest, options?: Abortable): Promise<BatchResult>;
   /** @example const twin = await stowage.copy(file.id, { folder: 'archive' }); */
-  copy(id: string, labels?: CopyRequest, options?: Abortable): Promise<StowageFile>;
+  copy(id: string, labels?: CopyRequest<M>, options?: Abortable): Promise<StowageFile<M>>;
   /** The current content first. `download` takes a `revision`. */
   revisions(id: string, options?: Abortable): Promise<Revisions['items']>;
-  restoreRevision(id: string, revision: number, options?: Abortable): Promise<StowageFile>;
+  restoreRevision(id: string, revision: number, options?: Abortable): Promise<StowageFile<M>>;
   /** These two need the scope `admin`. */
   reviewLink(id: string, options?: Abortable): Promise<Link>;
-  review(id: string, verdict: Review, options?: Abortable): Promise<StowageFile>;
+  review(id: string, verdict: Review, options?: Abortable): Promise<StowageFile<M>>;
   history(id: string, options?: Abortable): AsyncGenerator<HistoryPage['items'][number]>;
   folders(parent?: string, options?: Abortable): AsyncGenerator<FolderPage['items'][number]>;
   facets(options?: Abortable): Promise<Facets>;
@@ -122,7 +121,7 @@ export interface Routes extends JobRoutes {
     /** `size` is for an upload that was started without one: give it with the last part, and on completing. */
     signParts(id: string, partNumbers: number[], options?: Sized): Promise<SignedParts>;
     storedParts(id: string, options?: Abortable): Promise<StoredParts>;
-    complete(id: string, options?: Sized): Promise<StowageFile>;
+    complete(id: string, options?: Sized): Promise<StowageFile<M>>;
     abandon(id: string, options?: Abortable): Promise<void>;
   };
 }

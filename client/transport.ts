@@ -1,4 +1,4 @@
-import { toJson, wrongValue } from './arguments.js';
+import { invalidArgument, toJson, wrongValue } from './arguments.js';
 import { StowageError, type ProblemBody } from './error.js';
 
 export interface ClientOptions {
@@ -8,6 +8,12 @@ export interface ClientOptions {
   token: string | (() => string | Promise<string>);
   /** Used for every request, except that a browser sends a file's bytes with XMLHttpRequest. */
   fetch?: typeof fetch;
+}
+
+/** In place of `url` and `token`. */
+export interface RoutedClientOptions extends Pick<ClientOptions, 'fetch'> {
+  /** Your application's `tokenRoute`, such as `/api/stowage`. It is asked again whenever a token is refused. */
+  tokenUrl: string;
 }
 
 export interface Abortable {
@@ -71,13 +77,39 @@ export const unreachable = (url: string): StowageError =>
     detail: `${/^\w+:\/\/[^/]+/.exec(url)?.[0] ?? 'The server'} could not be reached.`,
   });
 
-export function createTransport({ url, token, fetch: given }: ClientOptions): Transport {
-  const request: typeof fetch = (...args) => (given ?? fetch)(...args);
-  let current: string | undefined;
+async function bodyOf<T>(response: Response): Promise<T> {
+  if (!response.ok)
+    throw new StowageError(
+      response.status,
+      (await response.json().catch(() => ({}))) as ProblemBody,
+    );
+  // The contract, which the callers' types repeat.
+  return (response.status === 204 ? undefined : await response.json()) as T;
+}
 
-  async function freshToken(): Promise<string> {
+export function createTransport(options: ClientOptions | RoutedClientOptions): Transport {
+  const request: typeof fetch = (...args) => (options.fetch ?? fetch)(...args);
+  type Access = { url: string; token: string };
+  let current: Promise<Access> | undefined;
+
+  async function freshAccess(): Promise<Access> {
+    if ('tokenUrl' in options) {
+      const { tokenUrl } = options;
+      const response = await request(tokenUrl, { method: 'POST' }).catch(() =>
+        Promise.reject(unreachable(tokenUrl)),
+      );
+      // A development server answers an unknown path with a 404, or with its page.
+      if (
+        response.status !== 404 &&
+        !(response.ok && response.headers.get('content-type')?.includes('html'))
+      )
+        return bodyOf(response);
+      throw invalidArgument('tokenUrl', `leads to no token route: POST ${tokenUrl}`);
+    }
+    const { url, token } = options;
     const given: unknown = typeof token === 'string' ? token : await token();
-    if (typeof given === 'string' && /^[ -~]*$/.test(given.trim())) return given.trim();
+    if (typeof given === 'string' && /^[ -~]*$/.test(given.trim()))
+      return { url: String(url), token: given.trim() };
     throw wrongValue('token', 'the text of a JWT, or a function that gives it', given);
   }
 
@@ -86,7 +118,10 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
     path: string,
     { query = {}, body, headers = {}, signal }: Call,
   ): Promise<Response> {
-    current ??= await freshToken();
+    const { url, token } = await (current ??= freshAccess()).catch((error: unknown) => {
+      current = undefined;
+      throw error;
+    });
     const defined = (values: object): [string, string][] =>
       Object.entries(values).flatMap(([name, value]) =>
         value === undefined ? [] : [[name, String(value)]],
@@ -101,7 +136,7 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
       method,
       headers: Object.fromEntries(
         defined({
-          authorization: `Bearer ${current}`,
+          authorization: `Bearer ${token}`,
           'content-type': body ? 'application/json' : undefined,
           ...headers,
         }),
@@ -109,15 +144,11 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
       body: json,
       signal,
     }).catch(() => Promise.reject(unreachable(target)));
-    if (response.ok) return response;
-    throw new StowageError(
-      response.status,
-      (await response.json().catch(() => ({}))) as ProblemBody,
-    );
+    return response.ok ? response : bodyOf(response);
   }
 
   function send(method: string, path: string, call: Call = {}): Promise<Response> {
-    let renewed = typeof token === 'string';
+    let renewed = 'token' in options && typeof options.token === 'string';
     function again(error: unknown): boolean {
       if (renewed || !(error instanceof StowageError) || error.status !== 401)
         return !call.once && isPassing(error);
@@ -130,10 +161,6 @@ export function createTransport({ url, token, fetch: given }: ClientOptions): Tr
   return {
     fetch: request,
     send,
-    async json<T>(method: string, path: string, call?: Call) {
-      const response = await send(method, path, call);
-      // The API's contract, which the callers' types repeat.
-      return (response.status === 204 ? undefined : await response.json()) as T;
-    },
+    json: async (method, path, call) => bodyOf(await send(method, path, call)),
   };
 }

@@ -1,11 +1,12 @@
-import type { Focus, Meta, Refusal, StowageFile, Visibility } from '../lib/contract/file.js';
+import type { Focus, Meta, Refusal, Visibility } from '../lib/contract/file.js';
+import type { StowageFile } from './files.js';
 import type { Abortable } from './routes.js';
 import type { Sliceable } from './transfer.js';
 
-interface Labels {
+interface Labels<M> {
   folder?: string;
   tags?: string[];
-  meta?: Meta;
+  meta?: M;
   visibility?: Visibility;
   focus?: Focus;
   /** Seconds after which the file is purged, unless its `expiresAt` is set to null first. */
@@ -14,7 +15,7 @@ interface Labels {
   replaces?: string;
 }
 
-export interface UploadInput extends Labels, Abortable {
+export interface UploadInput<M = Meta> extends Labels<M>, Abortable {
   name: string;
   /** A stream or a response may be of any length. It is read once, a part at a time. */
   data:
@@ -31,36 +32,53 @@ export interface UploadInput extends Labels, Abortable {
   lastModified?: number;
 }
 
-/** A file that was refused before it got a record (`rejected`), or could not be sent (`failed`). */
-export type Unsettled = Partial<Omit<StowageFile, 'status'>> & {
-  status: 'rejected' | 'failed';
+/** It has its `url` unless it is private and the token may not read. */
+export type ReadyFile<M = Meta> = StowageFile<M> & {
+  status: 'ready';
+  sha256: string;
+  error?: undefined;
+};
+
+/** A file that was refused before it got a record has only these. */
+type Unsettled<M, Status> = Partial<Omit<StowageFile<M>, 'status'>> & {
+  status: Status;
   name: string;
   error: Refusal;
 };
-export type UploadResult = StowageFile | Unsettled;
 
-export interface Progress {
+/** `pending` waits for its review, and `failed` could not be sent. */
+export type UploadResult<M = Meta> =
+  | ReadyFile<M>
+  | (StowageFile<M> & { status: 'pending'; error?: undefined })
+  | Unsettled<M, 'rejected'>
+  | Unsettled<M, 'failed'>;
+
+export interface Progress<M = Meta> {
   /** Bytes, of all files together. A stream adds to `total` as it is read. */
   loaded: number;
   total: number;
   /** The file that this report is about. It has a `result` once it is over. */
-  file: { index: number; name: string; loaded: number; total: number; result?: UploadResult };
+  file: { index: number; name: string; loaded: number; total: number; result?: UploadResult<M> };
 }
 
-export type ResumeStore = Pick<Storage, 'getItem' | 'setItem' | 'removeItem'>;
+export interface ResumeStore {
+  getItem(key: string): string | null;
+  setItem(key: string, value: string): void;
+  removeItem(key: string): void;
+}
 
-export interface UploadOptions extends Labels, Abortable {
+export interface UploadOptions<M = Meta> extends Labels<M>, Abortable {
   policy?: string;
   /** What to do where the folder has a file of that name. By default both are kept. */
   onConflict?: 'keep' | 'replace' | 'refuse';
-  onProgress?: (progress: Progress) => void;
+  onProgress?: (progress: Progress<M>) => void;
   /** Files and parts in flight at once. The default is 6. */
   concurrency?: number;
   /** Where unfinished large uploads are noted. Pass `localStorage` to resume after a reload. */
   resume?: ResumeStore;
 }
 
-export type Upload = (
-  files: File | UploadInput | Iterable<File | UploadInput> | null,
-  options?: UploadOptions,
-) => Promise<UploadResult[]>;
+export type Upload<M = Meta> = (
+  files: File | UploadInput<M> | Iterable<File | UploadInput<M>> | ArrayLike<File> | null,
+  options?: UploadOptions<M>,
+) => Promise<UploadResult<M>[]>;

@@ -114,7 +114,8 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
         const outcome = id ? await verdictOf(id, item.signal) : started;
         if (item.resumeKey) resume.removeItem(item.resumeKey);
         if (!outcome) throw new Error('The API did not answer for this file.');
-        if ('file' in outcome) return outcome.file;
+        // The contract gives each status the fields that the result's type says.
+        if ('file' in outcome) return outcome.file as UploadResult;
         const isBusy = outcome.error.code === 'too_many_requests';
         return { status: isBusy ? 'failed' : 'rejected', name, error: outcome.error };
       } catch (error) {

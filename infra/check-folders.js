@@ -10,7 +10,7 @@ const withoutExtension = (path) => path.replace(/\.[jt]sx?$/, '');
 /** @param {string} folder @returns {string[]} */
 const sourcesIn = (folder) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((path) => /\.[jt]sx?$/.test(path))
+    .filter((path) => /\.[jt]sx?$/.test(path) && !path.startsWith(`dist${sep}`))
     .map((path) => posix.join(folder, ...path.split(sep)));
 
 /** @param {string} file @returns {string[]} */

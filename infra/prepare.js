@@ -11,7 +11,9 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 /** @param {string} path @returns {string[]} */
 const filesIn = (path) =>
   statSync(path).isDirectory()
-    ? readdirSync(path).flatMap((name) => filesIn(join(path, name)))
+    ? readdirSync(path)
+        .filter((name) => name !== 'dist')
+        .flatMap((name) => filesIn(join(path, name)))
     : [path];
 
 /**
@@ -56,20 +58,23 @@ const sources = [
   'package.json',
   'package-lock.json',
 ];
-await whenChanged(
-  'dist/.stamp',
-  sources.filter((source) => existsSync(join(root, source))),
-  async () => {
-    const outfile = join(root, 'node_modules/.cache/stowage/build.js');
-    const { build } = await import('esbuild');
-    await build({
-      entryPoints: [join(root, 'infra/build/build.ts')],
-      outfile,
-      bundle: true,
-      platform: 'node',
-      format: 'esm',
-      packages: 'external',
-    });
-    await import(pathToFileURL(outfile).href);
-  },
-);
+/** @param {string} name @returns {Promise<void>} */
+async function runScript(name) {
+  const outfile = join(root, `node_modules/.cache/stowage/${name}.js`);
+  const { build } = await import('esbuild');
+  await build({
+    entryPoints: [join(root, `infra/build/${name}.ts`)],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    packages: 'external',
+  });
+  await import(pathToFileURL(outfile).href);
+}
+
+const inputs = sources.filter((source) => existsSync(join(root, source)));
+await whenChanged('dist/.stamp', inputs, () => runScript('build'));
+// Only the packages need their types, which take a while.
+if (process.argv.includes('--types'))
+  await whenChanged('dist/.stamp-types', inputs, () => runScript('declarations'));

@@ -50,11 +50,15 @@ test('the plain form uploads with JavaScript off', async () => {
   });
 });
 
-test("Uppy's S3 plugin uploads, and shows both kinds of refusal", async () => {
+test('Uppy uploads, a large file in parts, and shows both kinds of refusal', async () => {
   const ada = stack.space();
   html = '<!doctype html><title>Uppy</title>';
   const page = await open();
   await page.goto(origin);
+  const parts = new Set();
+  page.on('request', (request) =>
+    /partNumber=\d+/.exec(request.url())?.forEach((part) => parts.add(part)),
+  );
   await page.addScriptTag({
     content: await bundle(UPPY, { format: 'iife', globalName: 'recipe' }),
   });
@@ -62,10 +66,14 @@ test("Uppy's S3 plugin uploads, and shows both kinds of refusal", async () => {
     async ({ options, files }) => {
       const uppy = window.recipe.createUppy(options);
       for (const [name, text] of files) uppy.addFile({ name, data: new File([text], name) });
+      uppy.addFile({
+        name: 'large.pdf',
+        data: new File([files[0][1], ' '.repeat(17 * 2 ** 20)], 'large.pdf'),
+      });
       const { successful, failed } = await uppy.upload();
       return {
         successful: await Promise.all(
-          successful.map(async ({ uploadURL }) => (await fetch(uploadURL)).text()),
+          successful.map(async ({ uploadURL }) => (await (await fetch(uploadURL)).text()).length),
         ),
         failed: failed.map(({ error }) => error),
       };
@@ -79,7 +87,7 @@ test("Uppy's S3 plugin uploads, and shows both kinds of refusal", async () => {
       ],
     },
   );
-  expect(successful).toEqual([String(PDF)]);
+  expect([successful, parts.size]).toEqual([[PDF.length, PDF.length + 17 * 2 ** 20], 3]);
   expect(failed).toEqual([
     expect.stringContaining('early.txt is text/plain'),
     expect.stringContaining('late.pdf is really text/html'),

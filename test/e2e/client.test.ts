@@ -183,7 +183,7 @@ test("a filter too long for API Gateway's URLs goes in a body", async () => {
 });
 
 test('the bundle is at most 10 KB gzipped, and imports nothing', () => {
-  const bundle = readFileSync(inPackage('dist/client.js'), 'utf8');
+  const bundle = readFileSync(inPackage('client/dist/esm/index.js'), 'utf8');
   expect(gzipSync(bundle).length).toBeLessThanOrEqual(10_000);
   expect(bundle).not.toMatch(/^import /m);
 });

@@ -16,22 +16,12 @@ import { createInspector } from '../../lib/content/inspector/inspector.js';
 import { unzip } from '../support/documents.js';
 import { coloursOf, fixture, quadrants } from '../support/images.js';
 import { request, spaceOn } from '../support/space.js';
-import { eventually, freePorts, run, scratchFolder } from '../support/stack.js';
+import { eventually, freePorts, scratchFolder } from '../support/stack.js';
+import { clean, sh } from './shell.js';
 
 const folder = scratchFolder();
 const source = join(folder, 'source');
-const clean = Object.fromEntries(
-  Object.entries(process.env).filter(
-    ([name]) => !/^npm_(lifecycle|package|config_local_prefix)|^NODE_ENV/i.test(name),
-  ),
-);
 afterAll(() => rmSync(folder, { recursive: true }), 120_000);
-
-async function sh(command, cwd, env = clean) {
-  const result = await run('bash', ['-c', command], { cwd, env });
-  if (result.code !== 0) throw new Error(`${command}\n${result.stdout}\n${result.stderr}`);
-  return result.stdout;
-}
 
 /** The working tree as a repository of its own, so that what is not yet committed is tested too. */
 beforeAll(async () => {
@@ -105,6 +95,8 @@ test.concurrent.each(['a tarball', 'git'])(
     const url = `http://127.0.0.1:${env.STOWAGE_PORT}`;
     writeFileSync(join(app, 'stowage.yml'), 'policies: { mine: { accept: [image/*] } }');
     await quadrants().png().toFile(join(app, 'a.png'));
+    // Whichever AWS SDK is installed beside it, the command has its own.
+    await sh('mv node_modules/@aws-sdk sdk', app);
     const dev = spawn(join(app, 'node_modules/.bin/stowage'), ['dev'], {
       cwd: app,
       env,
@@ -135,6 +127,7 @@ test.concurrent.each(['a tarball', 'git'])(
     } finally {
       if (dev.exitCode === null && dev.kill()) await once(dev, 'exit');
     }
+    await sh('mv sdk node_modules/@aws-sdk', app);
     await sh('node_modules/.bin/stowage package', app, env);
     expect(await examinedInZip(join(app, '.serverless/validate.zip'))).toEqual(
       hasAddOn ? ['media', 'preview'] : ['media'],

@@ -1,0 +1,134 @@
+import { useCallback, useEffect, useRef, useState } from 'react';
+import type { Meta, Progress, ReadyFile, Stowage, UploadOptions, UploadResult } from '../index.js';
+import { announceUpload } from './changes.js';
+
+export interface UploadState<M = Meta> {
+  /** Stays the same through a retry. */
+  key: number;
+  file: File;
+  /** `held` is for a review. A `rejected` file would be refused again, and a `failed` one may not be. */
+  status: 'sending' | 'checking' | 'ready' | 'held' | 'rejected' | 'failed' | 'cancelled';
+  /** From 0 to 1. */
+  progress: number;
+  /** Why it was rejected, or has failed. */
+  error?: string;
+  result?: UploadResult<M>;
+}
+
+export interface UploadSettings<M = Meta> extends Omit<UploadOptions<M>, 'onProgress' | 'signal'> {
+  /** The name to store a file under, in place of its own. */
+  name?: string;
+  onUploaded?: (file: ReadyFile<M>) => void;
+  /** For a file that is rejected or has failed. */
+  onError?: (upload: UploadState<M>) => void;
+}
+
+export interface Uploads<M = Meta> {
+  uploads: UploadState<M>[];
+  isUploading: boolean;
+  upload: (files: File | ArrayLike<File> | null) => void;
+  cancel: (key: number) => void;
+  retry: (key: number) => void;
+  /** Forgets the uploads that are over. */
+  clear: () => void;
+}
+
+export const isUnderWay = ({ status }: Pick<UploadState, 'status'>): boolean =>
+  status === 'sending' || status === 'checking';
+
+const STATUSES = {
+  ready: 'ready',
+  pending: 'held',
+  rejected: 'rejected',
+  failed: 'failed',
+} as const;
+
+function advanced<M>(
+  upload: UploadState<M>,
+  { loaded, total, result }: Progress<M>['file'],
+): UploadState<M> {
+  const progress = total > 0 ? loaded / total : 1;
+  if (!result) return { ...upload, progress, status: progress < 1 ? 'sending' : 'checking' };
+  if (result.error?.code === 'aborted') return { ...upload, status: 'cancelled' };
+  return {
+    ...upload,
+    progress,
+    result,
+    status: STATUSES[result.status],
+    error: result.error?.detail,
+  };
+}
+
+/** An upload goes on when its component is removed, and still calls `onUploaded`. */
+export function useUpload<M = Meta>(
+  client: Stowage<M>,
+  settings: UploadSettings<M> = {},
+): Uploads<M> {
+  const [uploads, setUploads] = useState<UploadState<M>[]>([]);
+  const latest = useRef({ client, settings, uploads });
+  useEffect(() => void (latest.current = { client, settings, uploads }));
+  const stoppers = useRef(new Map<number, AbortController>());
+  const keys = useRef(0);
+
+  const send = useCallback((batch: UploadState<M>[]) => {
+    const { client, settings } = latest.current;
+    const unfinished = new Set(batch.map(({ key }) => key));
+    function show(next: UploadState<M>): void {
+      setUploads((all) => all.map((one) => (one.key === next.key ? next : one)));
+      if (isUnderWay(next)) return;
+      unfinished.delete(next.key);
+      stoppers.current.delete(next.key);
+      if (next.error !== undefined) latest.current.settings.onError?.(next);
+      if (next.result?.status !== 'ready') return;
+      announceUpload(client);
+      latest.current.settings.onUploaded?.(next.result);
+    }
+    const inputs = batch.map(({ key, file }) => {
+      const stopper = new AbortController();
+      stoppers.current.set(key, stopper);
+      return { name: settings.name ?? file.name, data: file, signal: stopper.signal };
+    });
+    function onProgress({ file }: Progress<M>): void {
+      const upload = batch[file.index];
+      if (upload) show(advanced(upload, file));
+    }
+    client.upload(inputs, { ...settings, onProgress }).catch((error: unknown) => {
+      for (const upload of batch.filter(({ key }) => unfinished.has(key)))
+        show({
+          ...upload,
+          status: 'failed',
+          error: error instanceof Error ? error.message : String(error),
+        });
+    });
+  }, []);
+
+  const upload = useCallback<Uploads['upload']>(
+    (files) => {
+      const picked = !files ? [] : 'length' in files ? Array.from(files) : [files];
+      const batch = picked.map((file): UploadState<M> => ({
+        key: ++keys.current,
+        file,
+        status: 'sending',
+        progress: 0,
+      }));
+      setUploads((all) => [...all, ...batch]);
+      send(batch);
+    },
+    [send],
+  );
+
+  const retry = useCallback(
+    (key: number) => {
+      const earlier = latest.current.uploads.find((one) => one.key === key);
+      if (!earlier || stoppers.current.has(key)) return;
+      const again: UploadState<M> = { key, file: earlier.file, status: 'sending', progress: 0 };
+      setUploads((all) => all.map((one) => (one.key === key ? again : one)));
+      send([again]);
+    },
+    [send],
+  );
+
+  const cancel = useCallback((key: number) => stoppers.current.get(key)?.abort(), []);
+  const clear = useCallback(() => setUploads((all) => all.filter(isUnderWay)), []);
+  return { uploads, isUploading: uploads.some(isUnderWay), upload, cancel, retry, clear };
+}
