@@ -184,3 +184,23 @@ test('check and the sweeper read a bucket of several pages to its end', async ()
   await world.sweep();
   expect(await keys()).toEqual([originalKey(owner, 'z')]);
 });
+
+test('events that the sweeper sends have the metadata of their time, also where that is large', async () => {
+  const [first, second] = ['a', 'b'].map((letter) => ({ note: letter.repeat(1000) }));
+  const target = await world.store(world.caller(), Buffer.from('text'), { meta: first });
+  const mute = {
+    ...world.as.files,
+    notices: { send: () => Promise.reject(new Error('The queue is down.')) },
+  };
+  for (const patch of [{ name: 'one' }, { meta: second }, { name: 'two' }])
+    await editFile(mute, target, () => patch);
+  await purgeFile(mute, target);
+  world.queued.notices.length = 0;
+  await world.settle();
+  expect(world.queued.notices.map(({ event }) => event.data.meta)).toEqual([
+    first,
+    second,
+    second,
+    second,
+  ]);
+});

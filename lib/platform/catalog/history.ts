@@ -1,4 +1,10 @@
-import { isObject, type Action, type FieldChange, type StowageFile } from '../../contract/file.js';
+import {
+  isObject,
+  type Action,
+  type FieldChange,
+  type Meta,
+  type StowageFile,
+} from '../../contract/file.js';
 import type { Actor } from '../../rules/access/caller.js';
 import { withoutPlaceholder } from '../../rules/file/facts.js';
 import { describe, type FileRecord } from '../../rules/file/record.js';
@@ -83,13 +89,36 @@ export function entryFor(
 
 const sortKey = (version: number): string => String(version).padStart(10, '0');
 
-export const historyItem = (file: FileRecord, entry: HistoryEntry): Item => ({
-  pk: partitions.history(file.space, file.id),
-  sk: sortKey(entry.version),
-  entry: JSON.stringify(entry),
-});
+/**
+ * Large metadata would cost up to 16 write units in each entry. So an entry that leaves it as it was does not
+ * repeat it, and one that changes it keeps the old for as long as an earlier entry's event may still be to send.
+ */
+type StoredEntry = Omit<HistoryEntry, 'file'> & {
+  file: Omit<StowageFile, 'meta'> & { meta?: Meta };
+  metaBefore?: Meta;
+};
 
-const toEntry = (item: Item): HistoryEntry => JSON.parse(String(item.entry)) as HistoryEntry;
+const LARGE_META = 500;
+
+export function historyItem(before: FileRecord, file: FileRecord, entry: HistoryEntry): Item {
+  const old = JSON.stringify(before.meta);
+  const [isLarge, isSame] = [
+    Buffer.byteLength(old) > LARGE_META,
+    old === JSON.stringify(file.meta),
+  ];
+  const stored: StoredEntry = {
+    ...entry,
+    file: isLarge && isSame ? { ...entry.file, meta: undefined } : entry.file,
+    metaBefore: isLarge && !isSame && before.followed < before.version ? before.meta : undefined,
+  };
+  return {
+    pk: partitions.history(file.space, file.id),
+    sk: sortKey(entry.version),
+    entry: JSON.stringify(stored),
+  };
+}
+
+const toEntry = (item: Item): StoredEntry => JSON.parse(String(item.entry)) as StoredEntry;
 
 /** Notes that one change's follow-up is done, where the record cannot say so: see `followed`. */
 export async function markFollowed(table: Table, file: FileRecord, version: number): Promise<void> {
@@ -107,14 +136,21 @@ export async function unfollowedEntries(table: Table, file: FileRecord): Promise
   if (file.followed >= file.version) return [];
   const items = await allItems(table, {
     where: 'pk = :pk AND sk BETWEEN :first AND :last',
-    filter: 'attribute_not_exists(followed)',
     values: {
       ':pk': partitions.history(file.space, file.id),
       ':first': sortKey(file.followed + 1),
       ':last': sortKey(file.version),
     },
   });
-  return items.map(toEntry);
+  const entries: HistoryEntry[] = [];
+  let { meta } = file;
+  for (const item of items.reverse()) {
+    const { metaBefore, ...entry } = toEntry(item);
+    if (!item.followed)
+      entries.unshift({ ...entry, file: { ...entry.file, meta: entry.file.meta ?? meta } });
+    meta = metaBefore ?? meta;
+  }
+  return entries;
 }
 
 /** Newest first. */
@@ -123,7 +159,7 @@ export async function readHistory(
   file: FileRecord,
   limit: number,
   before: number = file.version + 1,
-): Promise<{ entries: HistoryEntry[]; more: boolean }> {
+): Promise<{ entries: Omit<HistoryEntry, 'file'>[]; more: boolean }> {
   const { items, last } = await table.query({
     where: 'pk = :pk AND sk < :before',
     values: { ':pk': partitions.history(file.space, file.id), ':before': sortKey(before) },

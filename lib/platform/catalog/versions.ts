@@ -58,7 +58,7 @@ export async function writeVersion(
   const record = recordWrite(before, file);
   const outcome = await table.transact([
     record,
-    { put: historyItem(file, entry) },
+    { put: historyItem(before, file, entry) },
     ...alongside,
     ...indexWrites(before, file),
     ...(counting ? [countWrite(file, counting)] : []),
