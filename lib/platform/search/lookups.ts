@@ -15,7 +15,7 @@ async function selectAll<Row>(
   ...values: SqlValue[]
 ): Promise<Row[]> {
   const json = await segment.select(sql, ...values);
-  return decoding(segment.name, () => JSON.parse(String(json)) as Row[]);
+  return decoding(segment.name, () => JSON.parse(json as string) as Row[]);
 }
 
 /** As text, it is above every character. */

@@ -114,7 +114,7 @@ export function openSegment(shelf: Shelf, facts: SegmentFacts): Segment {
   return segmentOn(facts, blocks, async () => {
     if (facts.bytes > READ_WHOLE) return heads.get(facts.name) ?? readHead(shelf, facts);
     await Promise.all(blocksFrom(0, Math.ceil(facts.headAt / BLOCK) - 1).map(blocks.load));
-    return new Map();
+    return new Map<number, Buffer>();
   });
 }
 

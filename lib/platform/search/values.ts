@@ -1,4 +1,4 @@
-import { isObject, type Json } from '../../contract/file.js';
+import { isObject, type Json, type Meta } from '../../contract/file.js';
 import { digest } from '../../rules/file/ids.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { elementsOf, FIXED_FIELDS, valueOf, type Field } from '../../rules/filter/fields.js';
@@ -81,10 +81,11 @@ function valuesIn(one: Field, whole: Json | undefined): StoredValue[] {
 /** Those of every path below `path`, in one pass. Asking `valueOf` for each would go through a list once for each key in it. */
 function valuesBelow(path: string[], whole: Json): StoredValue[] {
   const members = new Map<string, Json[]>();
-  for (const object of elementsOf(whole).filter(isObject)) {
+  for (const object of elementsOf(whole)) {
+    if (!isObject(object)) continue;
     const own = new Map<string, Json>();
     // Of keys that differ only in their normal form, a filter takes the one in NFC, or else the first.
-    for (const [key, value] of Object.entries(object)) {
+    for (const [key, value] of Object.entries(object as Meta)) {
       const step = key.normalize('NFC');
       if (step === key || !own.has(step)) own.set(step, value);
     }
