@@ -3,10 +3,13 @@ import { useEffect, useMemo, useState } from 'preact/hooks';
 import { createClient } from '../client/index.js';
 import { SignIn } from './shell/SignIn.js';
 import { Workspace } from './shell/Workspace.js';
+import { useDrafts } from './state/drafts.js';
 import { currentToken, expiryOf, keepToken } from './state/token.js';
 
 export function App({ apiUrl }: { apiUrl: string }): JSX.Element {
   const [token, setToken] = useState(currentToken);
+  // Here, so that they outlast a token that expires.
+  const drafts = useDrafts();
   const [refused, setRefused] = useState(false);
 
   function use(next: string | undefined): void {
@@ -31,7 +34,9 @@ export function App({ apiUrl }: { apiUrl: string }): JSX.Element {
   }, [apiUrl, token]);
 
   if (token && !refused)
-    return <Workspace key={token} stowage={stowage} onSignOut={() => use(undefined)} />;
+    return (
+      <Workspace key={token} stowage={stowage} drafts={drafts} onSignOut={() => use(undefined)} />
+    );
   const expired = token !== undefined && expiryOf(token) <= Date.now();
   return (
     <SignIn

@@ -70,6 +70,36 @@ test('a selection ends with its folder or its search', async () => {
   }
 });
 
+test('files that are moved out of the open folder are no longer selected', async () => {
+  const ada = stack.space();
+  await ada.seed(TREE);
+  const { page, button, sees, shows } = await signIn(ada, '?folder=trips');
+  await page.getByLabel('Select top.txt').check();
+  await button('Move').click();
+  await answer(page, 'away');
+  await Promise.all([sees('1 file moved'), shows([])]);
+  expect(await page.getByRole('group', { name: 'Selection' }).count()).toBe(0);
+});
+
+test("a draft outlasts its token, and saving it undoes nobody's change", async () => {
+  const ada = stack.space();
+  const [file] = await ada.seed([{ name: 'a.txt', meta: { mine: 1 } }]);
+  const { page, button, sees } = await signIn(ada, `?file=${file.id}`);
+  await page.getByLabel('Metadata').fill('{"mine": 2}');
+  await ada.patch(file, { meta: { theirs: 1 } });
+  await page.route('**/v1/**', (route) => route.fulfill({ status: 401, json: {} }));
+  await button('Save changes').click();
+  await page.getByLabel('Token').fill(await ada.token);
+  await page.unrouteAll({ behavior: 'wait' });
+  await button('Sign in').click();
+  await sees('meta.theirs');
+  await button('Save changes').click();
+  await sees('This file has changed since you began');
+  await button('Save changes').click();
+  await sees('Saved.');
+  expect((await ada.settled(file.id)).meta).toEqual({ mine: 2, theirs: 1 });
+});
+
 test('a token that may only read is offered no change, also where a role says so', async () => {
   const ada = stack.space();
   const [file] = await ada.seed([{ name: 'a.png', content: png, folder: 'f', tags: ['seen'] }]);
@@ -249,6 +279,7 @@ test('a picture gets its focus by a click, a link for a week, and new content th
     button('Replace the content').click(),
   ]);
   await chooser.setFiles({ name: 'b.txt', mimeType: 'text/plain', buffer: Buffer.from('newer') });
+  await button('Replace').click();
   await page.locator('.preview pre', { hasText: 'newer' }).waitFor();
   expect(await download(() => button('Download revision 1').click())).toEqual({
     name: 'a.png',

@@ -54,7 +54,7 @@ function CopyLink({ file }: { file: StowageFile }): JSX.Element {
 
 function Replace({ file }: { file: StowageFile }): JSX.Element {
   const session = useSession();
-  const { stowage, tell, refresh, policies } = session;
+  const { stowage, tell, refresh, policies, ask } = session;
   const input = useRef<HTMLInputElement>(null);
 
   async function replaceWith(data: File): Promise<void> {
@@ -74,7 +74,16 @@ function Replace({ file }: { file: StowageFile }): JSX.Element {
   function onPick({ currentTarget }: TargetedEvent<HTMLInputElement>): void {
     const [picked] = currentTarget.files ?? [];
     currentTarget.value = '';
-    if (picked) void attempt(session, () => replaceWith(picked));
+    if (!picked) return;
+    const fate = policies[file.policy]?.revisions
+      ? 'is kept as an earlier revision'
+      : 'is not kept';
+    ask({
+      title: `Replace ${file.name}?`,
+      warning: `It gets the content and the name of ${picked.name}. The present content ${fate}.`,
+      action: 'Replace',
+      answer: () => attempt(session, () => replaceWith(picked)),
+    });
   }
   return (
     <>

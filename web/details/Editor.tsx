@@ -46,25 +46,30 @@ export function Editor({ file }: { file: StowageFile }): JSX.Element {
     meta,
   };
   // Only what was typed is kept here, so a newer version shows through the fields that were not touched.
+  const { meta: earlierMeta, version } = drafts.get(file.id) ?? file;
   const draft: Partial<typeof stored> = drafts.get(file.id)?.typed ?? {};
-  function setDraft(all: Partial<typeof stored>): void {
+  function setDraft(all: Partial<typeof stored>, since = { version }): void {
     const changed = Object.entries(all).filter(
       ([name, text]) => text !== stored[name as keyof typeof stored],
     );
     keepDraft(
       file.id,
-      changed.length > 0 ? { fileName: file.name, typed: Object.fromEntries(changed) } : undefined,
+      changed.length > 0
+        ? { fileName: file.name, typed: Object.fromEntries(changed), meta: earlierMeta, ...since }
+        : undefined,
     );
   }
   const [problem, setProblem] = useState<string>();
+  const [isSaving, setSaving] = useState(false);
   const visibilities = [
     ...new Set([...(policies[file.policy]?.visibility ?? []), file.visibility]),
   ];
 
   const field = (
     name: keyof typeof stored,
-  ): { value: string; onInput: (event: Event) => void } => ({
+  ): { value: string; readOnly: boolean; onInput: (event: Event) => void } => ({
     value: draft[name] ?? stored[name],
+    readOnly: isSaving,
     onInput: (event) =>
       setDraft({ ...draft, [name]: (event.currentTarget as HTMLInputElement).value }),
   });
@@ -76,17 +81,19 @@ export function Editor({ file }: { file: StowageFile }): JSX.Element {
         folder: draft.folder,
         tags: draft.tags === undefined ? undefined : splitTags(draft.tags),
         visibility: draft.visibility as Visibility | undefined,
-        meta: draft.meta === undefined ? undefined : patchBetween(file.meta, parseMeta(draft.meta)),
+        meta:
+          draft.meta === undefined ? undefined : patchBetween(earlierMeta, parseMeta(draft.meta)),
       };
-      await stowage.update(file.id, patch, { ifVersion: file.version }).finally(refresh);
+      await stowage.update(file.id, patch, { ifVersion: version ?? file.version }).finally(refresh);
       setDraft({});
       setProblem(undefined);
       tell({ text: 'Saved.' });
     } catch (error) {
       const raced = error instanceof StowageError && error.status === 412;
+      if (raced) setDraft(draft, { version: undefined });
       setProblem(
         raced
-          ? 'Someone else has changed this file. Check the fields, then save again.'
+          ? 'This file has changed since you began. Check the fields, then save again.'
           : messageOf(error),
       );
     }
@@ -94,7 +101,8 @@ export function Editor({ file }: { file: StowageFile }): JSX.Element {
 
   function submit(event: Event): void {
     event.preventDefault();
-    void save();
+    setSaving(true);
+    void save().finally(() => setSaving(false));
   }
 
   return (

@@ -3,6 +3,7 @@ import { useEffect, useState } from 'preact/hooks';
 import { StowageError } from '../../client/index.js';
 import { Button } from '../controls/Button.js';
 import { Notice } from '../controls/Notice.js';
+import { nameOfMatches } from '../state/page.js';
 import { isNarrowed, searchesInside } from '../state/query.js';
 import { messageOf, useSession } from '../state/session.js';
 import { purgeQuestion } from './actions.js';
@@ -101,7 +102,9 @@ export function Browser(): JSX.Element {
         <p class="muted">The search index is catching up, so some files may be missing.</p>
       )}
       <div class="sheet">
-        {(view.isAllSelected || view.selected.length > 0) && <Selection />}
+        {(view.isAllSelected || view.selected.length > 0) && page?.of === nameOfMatches(view) && (
+          <Selection />
+        )}
         <div class="scroller" tabIndex={0} role="group" aria-label="Results">
           {view.gallery ? <Gallery files={files} /> : <Table files={files} filtering={filtering} />}
           {loading && !page && (

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import type { StowageFile } from '../../client/index.js';
+import { nameOfMatches } from '../state/page.js';
 import { useSession } from '../state/session.js';
 import type { View } from '../state/view.js';
 
@@ -32,7 +33,7 @@ export function Tick({ files, label }: { files: StowageFile[]; label: string }):
       aria-label={label}
       checked={all}
       indeterminate={ticked > 0 && !all}
-      disabled={own.length === 0}
+      disabled={own.length === 0 || page.value?.of !== nameOfMatches(view)}
       onClick={toggle}
     />
   );

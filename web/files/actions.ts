@@ -1,5 +1,7 @@
 import type { BatchRequest, ExportOptions } from '../../client/index.js';
+import { isNarrowed } from '../state/query.js';
 import { messageOf, type Question, type Session } from '../state/session.js';
+import { currentView } from '../state/view.js';
 import { filesLabel, formatCount } from './format.js';
 
 export const DONE = {
@@ -17,18 +19,23 @@ export async function attempt({ tell }: Session, work: () => Promise<void>): Pro
 }
 
 export function applyToFiles(session: Session, request: BatchRequest): Promise<void> {
-  const { stowage, view, go, tell, refresh } = session;
+  const { stowage, go, tell, refresh } = session;
   return attempt(session, async () => {
     const { results } = await stowage.batch(request).finally(refresh);
     const done = results.filter(({ ok }) => ok).map(({ id }) => id);
     const failure = results.find(({ error }) => error)?.error;
-    const leaves = ['trash', 'restore', 'purge'].includes(request.action);
+    // As it is now, since the user may have gone on meanwhile.
+    const view = currentView();
+    const leavesView = ['trash', 'restore', 'purge'].includes(request.action);
+    // A file that may have left the listing must not stay selected out of sight.
+    const mayLeave =
+      leavesView || isNarrowed(view) || (request.action === 'move' && view.folder !== undefined);
     for (const id of request.action === 'purge' ? done : []) session.keepDraft(id, undefined);
-    if (leaves)
+    if (mayLeave)
       go(
         {
           selected: view.selected.filter((id) => !done.includes(id)),
-          file: done.includes(view.file ?? '') ? undefined : view.file,
+          file: leavesView && done.includes(view.file ?? '') ? undefined : view.file,
         },
         'replace',
       );
@@ -37,11 +44,7 @@ export function applyToFiles(session: Session, request: BatchRequest): Promise<v
       : '';
     const undo =
       request.action === 'trash' && done.length > 0
-        ? () =>
-            void applyToFiles(
-              { ...session, view: { ...view, selected: [], file: undefined } },
-              { action: 'restore', ids: done },
-            )
+        ? () => void applyToFiles(session, { action: 'restore', ids: done })
         : undefined;
     tell({
       text: `${filesLabel(done.length)} ${DONE[request.action]}.${others}`,

@@ -15,7 +15,20 @@ const PLACES = [
 ] as const;
 
 export function Sidebar({ onSignOut }: { onSignOut: () => void }): JSX.Element {
-  const { view, facets, identity, may } = useSession();
+  const { view, facets, identity, may, drafts, keepDraft, ask } = useSession();
+  function discardAndSignOut(): void {
+    for (const id of drafts.keys()) keepDraft(id, undefined);
+    onSignOut();
+  }
+  const signOut = (): void =>
+    drafts.size === 0
+      ? onSignOut()
+      : ask({
+          title: 'Sign out?',
+          warning: `Your changes to ${filesLabel(drafts.size)} are not saved.`,
+          action: 'Discard them',
+          answer: discardAndSignOut,
+        });
   const fresh = {
     folder: undefined,
     q: '',
@@ -58,7 +71,7 @@ export function Sidebar({ onSignOut }: { onSignOut: () => void }): JSX.Element {
             {facets && `${filesLabel(facets.files)} · ${formatSize(facets.bytes)}`}
           </span>
         </p>
-        <Button tone="quiet" onClick={onSignOut}>
+        <Button tone="quiet" onClick={signOut}>
           Sign out
         </Button>
       </div>

@@ -5,7 +5,7 @@ import { Ask } from '../controls/Dialog.js';
 import { Details } from '../details/Details.js';
 import { Browser } from '../files/Browser.js';
 import { Spaces } from '../spaces/Spaces.js';
-import { useDrafts } from '../state/drafts.js';
+import type { Drafts } from '../state/drafts.js';
 import { useLoad } from '../state/load.js';
 import { loadPage } from '../state/page.js';
 import { queryOf } from '../state/query.js';
@@ -33,9 +33,11 @@ function useShortcuts(go: Navigation['go']): void {
 
 export function Workspace({
   stowage,
+  drafts,
   onSignOut,
 }: {
   stowage: Stowage;
+  drafts: Drafts;
   onSignOut: () => void;
 }): JSX.Element {
   const navigation = useNavigation();
@@ -46,7 +48,7 @@ export function Workspace({
   const identity = useLoad((signal) => stowage.identity({ signal }), [changes]).value;
   const session: Session = {
     ...navigation,
-    ...useDrafts(),
+    ...drafts,
     ...{ stowage, changes, tell, ask },
     identity,
     may: (scope) => identity?.scopes.includes(scope) ?? false,

@@ -1,9 +1,13 @@
 import { useEffect, useState } from 'preact/hooks';
+import type { Meta } from '../../client/index.js';
 
 /** What was typed into a file's form and not yet saved. */
 export interface Draft {
   fileName: string;
   typed: Record<string, string>;
+  /** What the file had when the typing began, so that saving undoes nobody's later change. */
+  meta: Meta;
+  version?: number;
 }
 
 export interface Drafts {

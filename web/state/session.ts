@@ -1,8 +1,9 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Facets, FilePage, Identity, Policy, Stowage } from '../../client/index.js';
+import type { Facets, Identity, Policy, Stowage } from '../../client/index.js';
 import type { Drafts } from './drafts.js';
 import type { Loaded } from './load.js';
+import type { ShownPage } from './page.js';
 import type { Navigation } from './view.js';
 
 export interface Toast {
@@ -33,7 +34,7 @@ export interface Session extends Navigation, Drafts {
   may: (scope: Identity['scopes'][number]) => boolean;
   facets?: Facets;
   policies: Record<string, Policy>;
-  page: Loaded<FilePage>;
+  page: Loaded<ShownPage>;
   /** Goes up when stored files have changed, so that what shows them loads again. */
   changes: number;
   ask: (question: Question) => void;
