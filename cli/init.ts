@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process';
 import { appendFileSync, copyFileSync, existsSync, readFileSync } from 'node:fs';
 import { parseEnv } from 'node:util';
 import type { Command } from 'commander';
@@ -42,6 +43,11 @@ function init({ json }: { json?: boolean }): void {
   const differing = wanted
     .filter(([name, value]) => present[name] && present[name] !== value)
     .map(([name]) => name);
+
+  if (missing.length > 0 && spawnSync('git', ['ls-files', '--error-unmatch', '.env']).status === 0)
+    throw new Failure(
+      'git tracks .env, so its secrets would be committed. Run `git rm --cached .env` first.',
+    );
 
   const written: string[] = [];
   if (!existsSync('stowage.yml')) {

@@ -16,7 +16,7 @@ export interface StartOptions {
 
 export interface RunningStowage {
   url: string;
-  /** Signs this stack's tokens, and its webhooks. */
+  /** Signs this stack's tokens. */
   secret: string;
   webhookSecret: string;
   client<M = Meta>(claims: Claims): Stowage<M>;

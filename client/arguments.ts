@@ -58,7 +58,9 @@ export const id = must(
 );
 export const list = must('a list', Array.isArray);
 export const callback = must('a function', (value) => typeof value === 'function');
-export const signal = optional(must('an AbortSignal', (value) => value instanceof AbortSignal));
+export const signal = optional(
+  must('an AbortSignal', (value) => value === null || value instanceof AbortSignal),
+);
 export const number = must(
   'a number',
   (value) => typeof value === 'number' && !Number.isNaN(value),

@@ -12,6 +12,11 @@ export class StowageError extends Error {
   readonly param?: string;
   readonly position?: number;
 
+  /** An application may have this class twice: from both packages, or as an ES module and as CommonJS. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return (value as Error | undefined)?.name === 'StowageError';
+  }
+
   constructor(
     readonly status: number,
     problem: ProblemBody,

@@ -100,7 +100,7 @@ function toItem(given: unknown, index: number, options: UploadOptions): Item {
     expiresIn = options.expiresIn,
     replaces = options.replaces,
   } = input;
-  const stop = AbortSignal.any([options.signal, input.signal].filter((one) => one !== undefined));
+  const stop = AbortSignal.any([options.signal, input.signal].flatMap((one) => one ?? []));
   const content = contentOf(input.data, `${param}.data`, stop);
   const file: Partial<File> | undefined =
     'data' in content ? (content.data as Partial<File>) : undefined;

@@ -47,7 +47,11 @@ const checkTokenOptions = fields({
 /** @example const token = await mintToken({ secret, sub: user.id, space: user.team, scope: ['read', 'write'] }); */
 export async function mintToken(options: TokenOptions): Promise<string> {
   if (!options?.secret || !options.sub) throw new TypeError('A token needs a secret and a sub.');
-  checkTokenOptions(options, 'options');
+  // In plain JavaScript, null often stands for what is left out.
+  checkTokenOptions(
+    Object.fromEntries(Object.entries(options).filter(([, value]) => value !== null)),
+    'options',
+  );
   const {
     secret,
     sub,

@@ -77,6 +77,13 @@ export const unreachable = (url: string): StowageError =>
     detail: `${/^\w+:\/\/[^/]+/.exec(url)?.[0] ?? 'The server'} could not be reached.`,
   });
 
+function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    signal?.addEventListener('abort', reject);
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', reject));
+  });
+}
+
 async function bodyOf<T>(response: Response): Promise<T> {
   if (!response.ok)
     throw new StowageError(
@@ -99,11 +106,10 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
         Promise.reject(unreachable(tokenUrl)),
       );
       // A development server answers an unknown path with a 404, or with its page.
-      if (
-        response.status !== 404 &&
-        !(response.ok && response.headers.get('content-type')?.includes('html'))
-      )
-        return bodyOf(response);
+      if (!response.ok && response.status !== 404) return bodyOf(response);
+      const { url, token } = ((await response.json().catch(() => undefined)) ??
+        {}) as Partial<Access>;
+      if (typeof url === 'string' && typeof token === 'string') return { url, token };
       throw invalidArgument('tokenUrl', `leads to no token route: POST ${tokenUrl}`);
     }
     const { url, token } = options;
@@ -118,10 +124,11 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
     path: string,
     { query = {}, body, headers = {}, signal }: Call,
   ): Promise<Response> {
-    const { url, token } = await (current ??= freshAccess()).catch((error: unknown) => {
-      current = undefined;
-      throw error;
-    });
+    const access = (current ??= freshAccess());
+    /** Several calls may meet the same refusal, and one new token is enough. */
+    const forget = (): void => void (current === access && (current = undefined));
+    access.catch(forget);
+    const { url, token } = await unlessAborted(access, signal);
     const defined = (values: object): [string, string][] =>
       Object.entries(values).flatMap(([name, value]) =>
         value === undefined ? [] : [[name, String(value)]],
@@ -144,6 +151,7 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
       body: json,
       signal,
     }).catch(() => Promise.reject(unreachable(target)));
+    if (response.status === 401) forget();
     return response.ok ? response : bodyOf(response);
   }
 
@@ -152,7 +160,6 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
     function again(error: unknown): boolean {
       if (renewed || !(error instanceof StowageError) || error.status !== 401)
         return !call.once && isPassing(error);
-      current = undefined;
       return (renewed = true);
     }
     return retrying(() => sendOnce(method, path, call), again, call.signal);

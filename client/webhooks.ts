@@ -14,7 +14,7 @@ export interface Delivery {
 const checkDelivery = fields({
   secret: must(
     'the webhook secret, whsec_ followed by base64',
-    (value) => typeof value === 'string' && /^(whsec_)?[A-Za-z\d+/]+=*$/.test(value),
+    (value) => typeof value === 'string' && /^((whsec_)?[A-Za-z\d+/]+=*( |$))+$/.test(value),
   ),
   body: must(
     'the text or bytes that arrived, before any JSON parser',
@@ -38,8 +38,16 @@ export function verifyWebhook(delivery: Delivery): StowageEvent {
     .filter(([name]) => /^webhook-/i.test(name))
     .map(([name, value]) => [name, String(value)] as const);
   const raw = typeof body === 'string' ? body : new TextDecoder().decode(body);
-  // The signature shows that Stowage wrote it.
-  return new Webhook(secret).verify(raw, Object.fromEntries(signed)) as StowageEvent;
+  // The signature shows that Stowage wrote it. After a rotation there are two secrets, with a space between.
+  const [newest = '', older] = secret.split(' ');
+  const verify = (one: string): StowageEvent =>
+    new Webhook(one).verify(raw, Object.fromEntries(signed)) as StowageEvent;
+  try {
+    return verify(newest);
+  } catch (error) {
+    if (older) return verify(older);
+    throw error;
+  }
 }
 
 export interface WebhookRouteOptions<Context extends unknown[]> {

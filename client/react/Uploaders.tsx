@@ -56,7 +56,11 @@ function Uploader<M>({
 
   function take(files: FileList | null): void {
     if (!files?.length) return;
-    if (!multiple) state.clear();
+    if (!multiple) {
+      // An earlier pick that took longer would replace this one.
+      for (const { key } of state.uploads) state.cancel(key);
+      state.clear();
+    }
     state.upload(Array.from(files).slice(0, multiple ? undefined : 1));
   }
   function onDrag(event: DragEvent): void {

@@ -63,7 +63,8 @@ export function useFiles<M = Meta>(client: Stowage<M>, query: Query = {}): Files
           client,
           wanted,
           error,
-          pages: kept.current.from === from ? kept.current.pages : [],
+          pages:
+            kept.current.client === client && kept.current.from === from ? kept.current.pages : [],
         }),
     );
     return () => stopper.abort();

@@ -59,7 +59,15 @@ function advanced<M>(
   };
 }
 
-/** An upload goes on when its component is removed, and still calls `onUploaded`. */
+interface Destination<M> {
+  client: Stowage<M>;
+  settings: UploadSettings<M>;
+}
+
+/** An error in the application's own code is reported as such, and is no fault of the upload. */
+const apart = (callback: () => void): void => queueMicrotask(callback);
+
+/** An upload keeps the client and the settings that it began with, also through a retry, and goes on when its component is removed. */
 export function useUpload<M = Meta>(
   client: Stowage<M>,
   settings: UploadSettings<M> = {},
@@ -68,24 +76,27 @@ export function useUpload<M = Meta>(
   const latest = useRef({ client, settings, uploads });
   useEffect(() => void (latest.current = { client, settings, uploads }));
   const stoppers = useRef(new Map<number, AbortController>());
+  const destinations = useRef(new Map<number, Destination<M>>());
   const keys = useRef(0);
 
-  const send = useCallback((batch: UploadState<M>[]) => {
-    const { client, settings } = latest.current;
+  const send = useCallback((batch: UploadState<M>[], { client, settings }: Destination<M>) => {
     const unfinished = new Set(batch.map(({ key }) => key));
     function show(next: UploadState<M>): void {
       setUploads((all) => all.map((one) => (one.key === next.key ? next : one)));
       if (isUnderWay(next)) return;
       unfinished.delete(next.key);
       stoppers.current.delete(next.key);
-      if (next.error !== undefined) latest.current.settings.onError?.(next);
-      if (next.result?.status !== 'ready') return;
+      const { error, result } = next;
+      if (error !== undefined) apart(() => settings.onError?.(next));
+      if (result?.status !== 'ready') return;
+      destinations.current.delete(next.key);
       announceUpload(client);
-      latest.current.settings.onUploaded?.(next.result);
+      apart(() => settings.onUploaded?.(result));
     }
     const inputs = batch.map(({ key, file }) => {
       const stopper = new AbortController();
       stoppers.current.set(key, stopper);
+      destinations.current.set(key, { client, settings });
       return { name: settings.name ?? file.name, data: file, signal: stopper.signal };
     });
     function onProgress({ file }: Progress<M>): void {
@@ -112,7 +123,7 @@ export function useUpload<M = Meta>(
         progress: 0,
       }));
       setUploads((all) => [...all, ...batch]);
-      send(batch);
+      send(batch, latest.current);
     },
     [send],
   );
@@ -120,10 +131,11 @@ export function useUpload<M = Meta>(
   const retry = useCallback(
     (key: number) => {
       const earlier = latest.current.uploads.find((one) => one.key === key);
-      if (!earlier || stoppers.current.has(key)) return;
+      const destination = destinations.current.get(key);
+      if (!earlier || !destination || stoppers.current.has(key)) return;
       const again: UploadState<M> = { key, file: earlier.file, status: 'sending', progress: 0 };
       setUploads((all) => all.map((one) => (one.key === key ? again : one)));
-      send([again]);
+      send([again], destination);
     },
     [send],
   );

@@ -187,3 +187,15 @@ test('the bundle is at most 10 KB gzipped, and imports nothing', () => {
   expect(gzipSync(bundle).length).toBeLessThanOrEqual(10_000);
   expect(bundle).not.toMatch(/^import /m);
 });
+
+test('calls that are refused together share one new token, and a signal ends the wait for one', async () => {
+  const ada = stack.space();
+  const tokens = [ada.as({ exp: 1 }).token, ada.token, ada.token];
+  const stowage = createClient({ url: stack.url, token: () => tokens.shift() });
+  await Promise.all([1, 2, 3, 4].map(() => stowage.page({ signal: null })));
+  expect(tokens).toHaveLength(1);
+  const never = createClient({ url: stack.url, token: () => new Promise(() => undefined) });
+  await expect(never.page({ signal: AbortSignal.timeout(10) })).rejects.toMatchObject({
+    name: 'TimeoutError',
+  });
+});

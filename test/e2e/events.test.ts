@@ -69,6 +69,7 @@ describe('with working, flaky and slow receivers', () => {
       expect(
         verifyWebhook({ secret, body: Buffer.from(body), headers: new Headers(headers) }).id,
       ).toBe(headers['webhook-id']);
+      expect(verifyWebhook({ secret: `whsec_bmV3 ${secret}`, body, headers })).toEqual(event);
       expect(() => verifyWebhook({ secret, body: `${body} `, headers })).toThrow();
       await eventually(() => expect(stack.log('events')).toContain(event.id));
     }

@@ -2,7 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
-import { scratchFolder, stowage } from '../support/stack.js';
+import { run, scratchFolder, stowage } from '../support/stack.js';
 
 let cwd;
 beforeEach(() => void (cwd = scratchFolder()));
@@ -43,5 +43,14 @@ test('it leaves a .env in UTF-16 alone, and says why', async () => {
   expect([await init(), readFileSync(join(cwd, '.env'))]).toMatchObject([
     { code: 1, stderr: expect.stringContaining('UTF-16') },
     bytes,
+  ]);
+});
+
+test('it puts no secret into a .env that git tracks', async () => {
+  write('.env', 'A=1');
+  await run('bash', ['-c', 'git init -q && git add .env'], { cwd });
+  expect([(await init()).stderr, read('.env')]).toEqual([
+    expect.stringContaining('git tracks .env'),
+    'A=1',
   ]);
 });

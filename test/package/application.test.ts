@@ -172,13 +172,7 @@ test(
       .filter(({ language }) => language !== 'sh')
       .flatMap(({ code }) => code.trim().split('\n'));
     expect(lines.length).toBeLessThanOrEqual(15);
-    await follow([
-      ...blocks,
-      {
-        language: 'sh',
-        code: 'npx vite build\nnpx tsx --env-file=.env server.ts # leave this running',
-      },
-    ]);
+    await follow(blocks);
     const { page, pick } = await visit();
     await page.evaluate(() => void (window.alert = (url) => (window.uploaded = url)));
     await pick('Upload', { 'a.txt': 'from the README' });

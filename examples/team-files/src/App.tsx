@@ -10,7 +10,7 @@ function signInAs(name: string): void {
   location.reload();
 }
 
-export const App = (): ReactElement => (
+const App = (): ReactElement => (
   <>
     <h1>Team files</h1>
     <label>
@@ -24,3 +24,5 @@ export const App = (): ReactElement => (
     <Project user={user} />
   </>
 );
+
+export default App;

@@ -1,6 +1,6 @@
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
-import { App } from './App';
+import App from './App';
 import './page.css';
 
 createRoot(document.getElementById('app') ?? document.body).render(
