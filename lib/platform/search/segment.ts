@@ -119,4 +119,4 @@ export function openSegment(shelf: Shelf, facts: SegmentFacts): Segment {
 }
 
 export const segmentIn = (bytes: Buffer, facts: SegmentFacts): Segment =>
-  segmentOn(facts, blocksIn(bytes), () => Promise.resolve(new Map()));
+  segmentOn(facts, blocksIn(bytes), () => Promise.resolve(new Map<number, Buffer>()));

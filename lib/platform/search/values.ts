@@ -1,4 +1,4 @@
-import { isObject, type Json, type Meta } from '../../contract/file.js';
+import { isObject, type Json } from '../../contract/file.js';
 import { digest } from '../../rules/file/ids.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { elementsOf, FIXED_FIELDS, valueOf, type Field } from '../../rules/filter/fields.js';
@@ -85,7 +85,7 @@ function valuesBelow(path: string[], whole: Json): StoredValue[] {
     if (!isObject(object)) continue;
     const own = new Map<string, Json>();
     // Of keys that differ only in their normal form, a filter takes the one in NFC, or else the first.
-    for (const [key, value] of Object.entries(object as Meta)) {
+    for (const [key, value] of Object.entries(object)) {
       const step = key.normalize('NFC');
       if (step === key || !own.has(step)) own.set(step, value);
     }
