@@ -1,6 +1,7 @@
 import { afterAll, expect, test } from '@jest/globals';
 import { OAuth2Server } from 'oauth2-mock-server';
 import { quadrants } from '../support/images.js';
+import { indexOf } from '../support/search-index.js';
 import { put, request } from '../support/space.js';
 import { useStack } from '../support/stack.js';
 
@@ -86,6 +87,9 @@ test('an upload is held to the rule as it turns out, too', async () => {
 
 test('neither a cursor nor the statistics tell of hidden files, and a cursor is bound to its rule', async () => {
   const ada = stack.space();
+  // Without an index, a page ends at the budget, and so at a hidden file.
+  const index = indexOf(stack, ada);
+  await index.hold().finally(index.close);
   await ada.seed([
     ...Array.from({ length: 250 }, (_, n) => ({ name: `hidden-${n}` })),
     { name: 'shown', meta: { n: 1 } },

@@ -51,7 +51,7 @@ test.each(['before', 'after', 'death'])(
       await reexamine(world.as.validate, target);
       expect(await recordOf(target)).toMatchObject({ version: 2, document: { pages: 1 } });
       expect([
-        world.queued.notices,
+        world.queued.notices.filter(({ kind }) => kind !== 'indexing'),
         (await check(world.services, { repair: false })).findings,
       ]).toEqual([[], []]);
       await purgeFile(world.as.files, target);
