@@ -204,3 +204,18 @@ test('events that the sweeper sends have the metadata of their time, also where 
     second,
   ]);
 });
+
+test("a change that keeps losing to others gives up well before its function's timeout", async () => {
+  const target = await world.store(world.caller(), BYTES);
+  const { files } = world.as;
+  let lost = 0;
+  async function transact(writes) {
+    world.skip(4000);
+    await editFile(files, target, () => ({ meta: { lost: ++lost } }));
+    return files.table.transact(writes);
+  }
+  await expect(
+    editFile({ ...files, table: { ...files.table, transact } }, target, () => ({ name: 'late' })),
+  ).rejects.toMatchObject({ code: 'too_many_requests' });
+  expect(lost * 4).toBeLessThan(20);
+});

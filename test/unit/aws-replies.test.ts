@@ -9,6 +9,7 @@ import {
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import * as s3 from '@aws-sdk/client-s3';
 import { GetParametersCommand, SSMClient } from '@aws-sdk/client-ssm';
+import { marshall } from '@aws-sdk/util-dynamodb';
 import { beforeEach, expect, jest, test } from '@jest/globals';
 import { mockClient } from 'aws-sdk-client-mock';
 import { publishConsole } from '../../infra/deploy/deploy.js';
@@ -18,6 +19,7 @@ import { uploadsIn } from '../../lib/features/uploads/arrival.js';
 import { consumer } from '../../lib/platform/aws/consumer.js';
 import { createEventBus } from '../../lib/platform/aws/event-bus.js';
 import { createSecrets } from '../../lib/platform/aws/secrets.js';
+import { toItem } from '../../lib/platform/catalog/files.js';
 import { allItems, createTable, partition } from '../../lib/platform/catalog/table.js';
 import { erase } from '../../lib/platform/storage/bucket.js';
 import { copy } from '../../lib/platform/storage/copy.js';
@@ -81,15 +83,23 @@ test('a transaction that meets a conflict or a throttle is tried again, and so i
     version: 2,
     updatedAt: 0,
   };
-  const committed = await commit(
-    { table, settings: {}, now: Date.now, grace: 1 },
-    file,
-    { ...file, name: 'b' },
-    'updated',
-    { sub: 'a' },
-  );
+  const storedAs = (version) => ({
+    Item: marshall({ ...toItem({ ...file, version }), v: 1 }, { removeUndefinedValues: true }),
+  });
+  const services = { table, settings: {}, now: Date.now, grace: 1 };
+  const rename = () => commit(services, file, { ...file, name: 'b' }, 'updated', { sub: 'a' });
+  dynamodb.on(GetItemCommand).resolves(storedAs(2));
+  const committed = await rename();
   expect([committed.file.version, inputs(dynamodb, TransactWriteItemsCommand).length]).toEqual([
     3, 3,
+  ]);
+
+  // Not so where the conflict was with a change to the same file.
+  dynamodb.on(TransactWriteItemsCommand).rejects(cancelled('TransactionConflict'));
+  dynamodb.on(GetItemCommand).resolves(storedAs(3));
+  expect([await rename(), inputs(dynamodb, TransactWriteItemsCommand).length]).toEqual([
+    undefined,
+    4,
   ]);
 
   dynamodb.on(UpdateItemCommand).rejectsOnce(failure('TransactionConflictException')).resolves({});
@@ -187,10 +197,10 @@ test('an entry that EventBridge drops inside a 200 is a failure', async () => {
   const notifier = {
     settings: { webhooks: [] },
     bus: createEventBus('b', new EventBridgeClient({})),
+    indexing: { send: async () => {} },
   };
-  await expect(notify(notifier, { kind: 'event', event: { type: 'file.ready' } })).rejects.toThrow(
-    'InternalFailure',
-  );
+  const event = { type: 'file.ready', data: { space: 'user-1' } };
+  await expect(notify(notifier, { kind: 'event', event })).rejects.toThrow('InternalFailure');
 });
 
 test('secrets are fetched once, and kept when SSM fails later', async () => {

@@ -1,4 +1,5 @@
 import type { Action } from '../../contract/file.js';
+import { SECOND } from '../../contract/limits.js';
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
@@ -23,6 +24,8 @@ export interface ChangeRequest {
 }
 
 const ATTEMPTS = 40;
+/** A 429 tells the caller that nothing was changed. A function that is stopped at its timeout cannot. */
+const PATIENCE = 15 * SECOND;
 
 export const etagOf = (file: { version: number }): string => `"${file.version}"`;
 
@@ -111,7 +114,8 @@ export async function change<Next extends FileRecord>(
   next: (file: FileRecord) => Next,
 ): Promise<Next> {
   const { space, id, actor } = asked;
-  for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
+  const deadline = services.now() + PATIENCE;
+  for (let attempt = 1; attempt <= ATTEMPTS && services.now() < deadline; attempt++) {
     const file = await findRecord(services.table, space, id);
     if (!file || !isFound(asked, action, file)) throw fileNotFound(id);
     if (asked.needsRead && 'scopes' in actor && !mayRead(actor, file)) requireScope(actor, 'read');

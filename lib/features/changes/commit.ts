@@ -1,7 +1,7 @@
 import type { Action } from '../../contract/file.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
-import { recordWrite } from '../../platform/catalog/files.js';
+import { findRecord, recordWrite } from '../../platform/catalog/files.js';
 import { entryFor } from '../../platform/catalog/history.js';
 import { QUOTA_SHARD, usageOf } from '../../platform/catalog/quota.js';
 import { drainShard, mayBeFull, withShard } from '../../platform/catalog/shards.js';
@@ -90,6 +90,9 @@ export async function commit(
     if (written === 'stored') return version;
     if (written === 'outdated') return undefined;
     await backOff(attempt);
+    // A transaction that is bound to fail would still make others collide with it.
+    const latest = await findRecord(table, before.space, before.id);
+    if (latest?.version !== before.version) return undefined;
   }
   throw new Error(`A change met ${ATTEMPTS} transaction conflicts in a row.`);
 }
