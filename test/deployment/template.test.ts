@@ -146,7 +146,7 @@ const functions = ofType('AWS::Lambda::Function');
 
 test("each queue outlasts its function's timeout, and has dead letters with an alarm", () => {
   const mappings = ofType('AWS::Lambda::EventSourceMapping');
-  expect(mappings).toHaveLength(5);
+  expect(mappings).toHaveLength(7);
   for (const { EventSourceArn, FunctionName, FunctionResponseTypes } of mappings) {
     const [queue, consumer] = [EventSourceArn, FunctionName].map(
       (reference) => resources[referencesIn(reference)[0][0]].Properties,
@@ -207,7 +207,7 @@ test('Lambda lets an invalidation be queued again as often as it takes', () => {
 });
 
 test('each function has its own role, and the API is throttled', () => {
-  expect(new Set(functions.map(({ Role }) => referencesIn(Role)[0][0])).size).toBe(8);
+  expect(new Set(functions.map(({ Role }) => referencesIn(Role)[0][0])).size).toBe(10);
   expect(resources.HttpApiStage.Properties.DefaultRouteSettings).toMatchObject({
     ThrottlingRateLimit: 500,
     ThrottlingBurstLimit: 1000,
