@@ -11,7 +11,7 @@ import { useBrowser, useSite } from './browser.js';
 const scripts = {
   '/pdf.mjs': 'node_modules/pdfjs-dist/build/pdf.min.mjs',
   '/pdf.worker.mjs': 'node_modules/pdfjs-dist/build/pdf.worker.min.mjs',
-  '/client.mjs': 'dist/client.js',
+  '/client.mjs': 'dist/client/esm/index.js',
 };
 const serve = (path) =>
   scripts[path]

@@ -41,7 +41,7 @@ describe('deploy', () => {
       propertiesOf('AWS::Lambda::EventSourceMapping').map(
         (one) => one.ScalingConfig.MaximumConcurrency,
       ),
-    ).toEqual([2, 2, 2, 2, 2]);
+    ).toEqual(Array(7).fill(2));
     for (const { Code, ReservedConcurrentExecutions } of propertiesOf('AWS::Lambda::Function')) {
       expect([...account.objects.keys()]).toContain(`/artifacts/${Code.S3Key}`);
       expect(ReservedConcurrentExecutions).toBeUndefined();
