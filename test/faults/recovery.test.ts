@@ -7,6 +7,7 @@ import { getExport, startExport } from '../../lib/features/exports/lifecycle.js'
 import { runExport } from '../../lib/features/exports/run.js';
 import { check } from '../../lib/features/upkeep/check.js';
 import { multipartOf } from '../../lib/features/upload-modes/multipart.js';
+import { uploadInline } from '../../lib/features/uploads/inline.js';
 import { startUploads } from '../../lib/features/uploads/start.js';
 import { validate } from '../../lib/features/uploads/validate.js';
 import { findExport } from '../../lib/platform/catalog/exports.js';
@@ -218,4 +219,20 @@ test("a change that keeps losing to others gives up well before its function's t
     editFile({ ...files, table: { ...files.table, transact } }, target, () => ({ name: 'late' })),
   ).rejects.toMatchObject({ code: 'too_many_requests' });
   expect(lost * 4).toBeLessThan(20);
+});
+
+test('an inline upload whose storing took all of its 20 seconds looks for its verdict just once', async () => {
+  const { uploads } = world.as;
+  let looks = 0;
+  const table = {
+    ...uploads.table,
+    write: (write) => (world.skip(21_000), uploads.table.write(write)),
+    getMany: (keys) => (
+      (looks += keys.some(({ sk }) => sk.length === 26)),
+      uploads.table.getMany(keys)
+    ),
+  };
+  const files = [{ declared: { name: 'a.txt' }, bytes: BYTES }];
+  const [file] = await uploadInline({ ...uploads, table }, world.caller(), { files });
+  expect([file.view, looks]).toEqual(['pending', 1]);
 });

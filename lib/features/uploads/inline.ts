@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { limits } from '../../contract/limits.js';
+import { limits, SECOND } from '../../contract/limits.js';
 import { checkBatchSize, Problem } from '../../contract/problem.js';
 import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
 import { put } from '../../platform/storage/bucket.js';
@@ -30,6 +30,8 @@ export async function uploadInline(
   { policy, onConflict, files: given }: InlineUpload,
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
+  // Counted from here, or slow storage and a whole wait together would outlast the function.
+  const deadline = services.now() + limits.waitSeconds * SECOND;
   checkBatchSize(given.length, 'files');
   const rules = policyNamed(services.settings, policy ?? 'default');
   const files = given.map(({ declared, bytes }): InlineFile => {
@@ -67,7 +69,8 @@ export async function uploadInline(
     return [file.id];
   };
   const ids = (await pMap(started, store, { concurrency: 16 })).flat();
-  const settled = await awaitVerdicts(services, caller.space, ids, limits.waitSeconds);
+  const secondsLeft = (deadline - services.now()) / SECOND;
+  const settled = await awaitVerdicts(services, caller.space, ids, secondsLeft);
   const results = started.map((file) =>
     file instanceof Problem ? file : (settled.get(file.id) ?? file),
   );
