@@ -55,5 +55,8 @@ test('a file that is published, renamed and hidden at once ends as its record sa
     [...patches.slice(0, 2), ...patches.slice(3, 5)].map((patch) => ada.patch(file, patch)),
   );
   await eventually(async () => expect((await request(file.url)).status).toBe(404));
-  expect(await stowage(['check'], { env: stack.env })).toMatchObject({ code: 0 });
+  expect(await stowage(['check'], { env: stack.env })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(' 0 problems found'),
+  });
 });

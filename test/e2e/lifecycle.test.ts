@@ -45,7 +45,10 @@ test('files, links and uploads in flight outlive kill -9', async () => {
   });
   for (const { file } of flying)
     await eventually(() => expect(stack.log('events')).toContain(`evt_${file.id}_2`));
-  expect(await stowage(['check'], { env: stack.env })).toMatchObject({ code: 0 });
+  expect(await stowage(['check'], { env: stack.env })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining(' 0 problems found'),
+  });
 });
 
 test('a multipart upload resumes after a restart without resending stored parts', async () => {

@@ -27,7 +27,10 @@ describe('under a quota of 1 MB', () => {
     expect((await ada.settled(file.id)).status).toBe('ready');
     await ada.ok('DELETE', `/files/${file.id}?purge=true`);
     expect((await start('put')).file.status).toBe('pending');
-    expect(await stowage(['check'], { env: stack.env })).toMatchObject({ code: 0 });
+    expect(await stowage(['check'], { env: stack.env })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(' 0 problems found'),
+    });
   });
 
   test('a form without a size is signed for no more than the quota has room for', async () => {
@@ -48,7 +51,10 @@ describe('under a quota of 1 MB', () => {
     expect((await ada.call('POST', `/uploads/${file.id}/complete`)).body.param).toBe('size');
     await ada.ok('POST', `/uploads/${file.id}/complete?size=4`);
     expect(await ada.settled(file.id)).toMatchObject({ status: 'ready', size: 4 });
-    expect(await stowage(['check'], { env: stack.env })).toMatchObject({ code: 0 });
+    expect(await stowage(['check'], { env: stack.env })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining(' 0 problems found'),
+    });
   });
 });
 
