@@ -45,9 +45,7 @@ async function differences(
   space: string,
   files: FileRecord[],
 ): Promise<string[]> {
-  const marked = new Set(
-    (await readMarks(table, space, Number.MAX_SAFE_INTEGER)).map(({ id }) => id),
-  );
+  const marked = new Set((await readMarks(table, space, Infinity)).map(({ id }) => id));
   const manifest = await readManifest(table, space);
   const held = await stampsIn({ bucket: storage.files, space }, manifest);
   const wanted = new Map(files.filter(isIndexed).map((file) => [file.id, stampOf(file)]));

@@ -14,10 +14,11 @@ export function createQueue<Message>(urlVariable: string): Queue<Message> {
   return {
     async send(message, MessageGroupId, DelaySeconds) {
       const { client, SendMessageCommand } = await connect();
-      // SQS refuses these two characters, which JSON would leave as they are.
-      const MessageBody = JSON.stringify(message)
-        .replaceAll('\ufffe', '\\ufffe')
-        .replaceAll('\uffff', '\\uffff');
+      // SQS refuses U+FFFE and U+FFFF, which JSON would leave as they are, and some of its stand-ins refuse emoji.
+      const MessageBody = JSON.stringify(message).replace(
+        /[\ud800-\udfff\ufffe\uffff]/g,
+        (unit) => `\\u${unit.charCodeAt(0).toString(16)}`,
+      );
       await client.send(
         new SendMessageCommand({ QueueUrl, MessageBody, MessageGroupId, DelaySeconds }),
       );

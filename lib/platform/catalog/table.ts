@@ -72,6 +72,8 @@ export interface Table {
 
 type Attributes = Record<string, AttributeValue>;
 const BATCH_KEYS = 100;
+/** No page of 1 MB holds as many, and DynamoDB refuses a limit that is not a 32-bit number. */
+const MOST_IN_A_PAGE = 1_000_000;
 const ATTEMPTS = 12;
 const PASSING = ['TransactionConflict', 'ThrottlingError', 'ProvisionedThroughputExceeded'];
 
@@ -161,7 +163,7 @@ export function createTable(
           FilterExpression: range.filter,
           ...expressions(range),
           ScanIndexForward: !range.descending,
-          Limit: range.limit,
+          Limit: range.limit && Math.min(range.limit, MOST_IN_A_PAGE),
           ExclusiveStartKey: range.after && encode(range.after),
           ConsistentRead: !range.index && !range.stale,
           ReturnConsumedCapacity: 'TOTAL',
