@@ -109,6 +109,6 @@ export async function watchArrivals(
   incoming: Bucket,
   onArrival: (key: string) => void,
 ): Promise<never> {
-  for (let seen = new Set<string>(); ; await sleep(100))
+  for (let seen = new Set<string>(); ; await sleep(200))
     seen = await noticeArrivals(incoming, seen, onArrival).catch(() => seen);
 }

@@ -9,7 +9,7 @@ interface Call {
 }
 
 /** More processes than these only share the same few cores, so another starts only while none of them answers. */
-const ENOUGH = 3;
+const ENOUGH = 2;
 const STALLED_MS = 400;
 
 /**

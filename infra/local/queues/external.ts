@@ -32,12 +32,12 @@ async function createQueue(sqs: SQSClient, namespace: string, trigger: Trigger):
 
 /** What Lambda does for a queue: gathers batches, calls the function, and deletes what it handled. */
 async function poll(sqs: SQSClient, QueueUrl: string, trigger: Trigger): Promise<never> {
-  async function receive(most: number): Promise<Received[]> {
+  async function receive(most: number, WaitTimeSeconds: number): Promise<Received[]> {
     const { Messages = [] } = await sqs.send(
       new ReceiveMessageCommand({
         QueueUrl,
         MaxNumberOfMessages: Math.min(most, 10),
-        WaitTimeSeconds: 1,
+        WaitTimeSeconds,
         MessageSystemAttributeNames: ['ApproximateReceiveCount'],
       }),
     );
@@ -50,10 +50,10 @@ async function poll(sqs: SQSClient, QueueUrl: string, trigger: Trigger): Promise
   }
 
   async function gather(): Promise<Received[]> {
-    const batch = await receive(trigger.batchSize);
+    const batch = await receive(trigger.batchSize, 20);
     const until = Date.now() + trigger.window * 1000;
     while (batch.length > 0 && batch.length < trigger.batchSize && Date.now() < until)
-      batch.push(...(await receive(trigger.batchSize - batch.length)));
+      batch.push(...(await receive(trigger.batchSize - batch.length, 1)));
     return batch;
   }
 
