@@ -75,8 +75,8 @@ test('withdrawing many public files leaves none served, with few invalidations a
   const invalidations = () => stack.log('invalidations').split('\n').length;
   const before = invalidations();
   const ids = files.map(({ id }) => id);
-  await ada.ok('POST', '/files/batch', { action: 'trash', ids: ids.slice(0, 100) });
-  await ada.ok('POST', '/files/batch', { action: 'purge', ids: ids.slice(100) });
+  await ada.batch('trash', ids.slice(0, 100));
+  await ada.batch('purge', ids.slice(100));
   await eventually(async () => expect(new Set(await statusesOf(urls))).toEqual(new Set([404])), 90);
 
   expect(invalidations() - before).toBeLessThan(files.length / 2);

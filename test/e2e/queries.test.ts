@@ -119,11 +119,7 @@ test.each([
 test('the newest files being in the trash does not make the first page dear', async () => {
   const newest = (await large.list({ limit: 200 })).items.map(({ id }) => id);
   const batch = (action) =>
-    Promise.all(
-      [0, 100].map((at) =>
-        large.ok('POST', '/files/batch', { action, ids: newest.slice(at, at + 100) }),
-      ),
-    );
+    Promise.all([0, 100].map((at) => large.batch(action, newest.slice(at, at + 100))));
   await batch('trash');
   const { items, stats } = await large.list({ limit: 50 });
   await batch('restore');

@@ -29,8 +29,7 @@ async function fill(ada) {
   const made = await ada.seed(FILES);
   const contents = new Map(made.map(({ id }, at) => [id, FILES[at].content]));
   const ids = (keep) => made.filter((_, n) => keep(n)).map(({ id }) => id);
-  const batch = (action, keep, more) =>
-    ada.ok('POST', '/files/batch', { action, ids: ids(keep), ...more });
+  const batch = (action, keep, more) => ada.batch(action, ids(keep), more);
   await batch('tag', (n) => n % 9 === 0, { tags: ['é'] });
   await batch('trash', (n) => n % 17 === 0 || n > 310);
 

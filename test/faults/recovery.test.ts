@@ -1,5 +1,6 @@
 import { expect, test } from '@jest/globals';
 import pMap from 'p-map';
+import { applyBatch } from '../../lib/features/changes/batch.js';
 import { editFile } from '../../lib/features/changes/edit.js';
 import { catchUp } from '../../lib/features/changes/follow-up.js';
 import { purgeFile, trashFile } from '../../lib/features/changes/removal.js';
@@ -235,4 +236,18 @@ test('an inline upload whose storing took all of its 20 seconds looks for its ve
   const files = [{ declared: { name: 'a.txt' }, bytes: BYTES }];
   const [file] = await uploadInline({ ...uploads, table }, world.caller(), { files });
   expect([file.view, looks]).toEqual(['pending', 1]);
+});
+
+test('a batch on slow storage answers in time, and names the files that it did not reach', async () => {
+  const caller = world.caller();
+  const ids = await pMap(Array(10).fill(), async () => (await world.store(caller, BYTES)).id);
+  const { files } = world.as;
+  const transact = (writes) => (world.skip(21_000), files.table.transact(writes));
+  const slow = { ...files, table: { ...files.table, transact } };
+  const results = await applyBatch(slow, caller, { action: 'move', folder: 'moved', ids });
+  const records = await pMap(ids, (id) => recordOf({ ...caller, id }));
+  expect(results.map(({ error }, at) => [error?.code, records[at].folder])).toEqual([
+    ...Array(8).fill([undefined, 'moved']),
+    ...Array(2).fill(['unavailable', 'f']),
+  ]);
 });

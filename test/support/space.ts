@@ -104,6 +104,16 @@ export function spaceOn(url, secret, given = {}) {
       return made;
     },
 
+    /** On a busy machine, one call may not reach all the files. */
+    async batch(action, ids, more) {
+      while (ids.length > 0) {
+        const { results } = await space.ok('POST', '/files/batch', { action, ids, ...more });
+        ids = results
+          .filter(({ error }) => /ran out of time/.test(error?.detail))
+          .map(({ id }) => id);
+      }
+    },
+
     /** Every page, following `next`, or `prev` from the last page. */
     async pages(query, direction = 'next') {
       const pages = [await space.list(direction === 'next' ? query : { ...query, cursor: 'last' })];

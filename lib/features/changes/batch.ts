@@ -1,5 +1,6 @@
 import pMap from 'p-map';
 import type { BatchRequest, Refusal } from '../../contract/file.js';
+import { SECOND } from '../../contract/limits.js';
 import { checkBatchSize, Problem } from '../../contract/problem.js';
 import type { Scope } from '../../contract/token.js';
 import { log } from '../../platform/aws/log.js';
@@ -10,6 +11,13 @@ import type { ChangeRequest } from './change.js';
 import { editFile } from './edit.js';
 import type { Changing } from './follow-up.js';
 import { purgeFile, restoreFile, trashFile } from './removal.js';
+
+/** A function that is stopped at its timeout cannot say which files it has changed. */
+const TIME_TO_BEGIN = 20 * SECOND;
+const NOT_REACHED: Refusal = {
+  code: 'unavailable',
+  detail: 'The call ran out of time before it came to this file. Try again.',
+};
 
 function required<T>(value: T | undefined, param: string, action: string): T {
   if (value !== undefined) return value;
@@ -58,7 +66,9 @@ export async function applyBatch(
   requireScope(caller, scopeFor(request.action));
   checkBatchSize(request.ids.length, 'ids');
   const apply = operation(services, request);
+  const deadline = services.now() + TIME_TO_BEGIN;
   async function outcome(id: string): Promise<{ file?: StoredFile; error?: Refusal }> {
+    if (services.now() > deadline) return { error: NOT_REACHED };
     try {
       return { file: await apply({ space: caller.space, id, actor: caller }) };
     } catch (error) {
