@@ -184,11 +184,10 @@ test.each(ROUTES)(
   async ({ route, subject, may, query, body }) => {
     const [method, path] = route.split(' ');
     const owner = stack.space();
-    // What a call cannot change serves all callers.
-    const shared = method === 'GET' && (await MAKERS[subject](owner));
     const [found, expected] = [[], []];
+    let made;
     for (const claims of CALLERS) {
-      const { id } = shared || (await MAKERS[subject](owner));
+      const { id } = (made ??= await MAKERS[subject](owner));
       const url = (path + query)
         .replace('{id}', id)
         .replace('{path}', PATH)
@@ -199,6 +198,8 @@ test.each(ROUTES)(
         .call(method, url, typeof body === 'function' ? body(id) : body);
       const succeeded =
         reply.status < 400 && !(reply.body?.results ?? reply.body?.uploads)?.[0].error;
+      // A call that reads, or is refused, must leave it as it was for the next caller.
+      if (succeeded && method !== 'GET') made = undefined;
 
       const rights = {
         own: claims.sub === 'ada',
