@@ -10,7 +10,7 @@ const project = (name) => ({
 });
 
 export default {
-  projects: ['unit', 'e2e', 'faults', 'browser', 'deployment', 'package'].map(project),
+  projects: ['unit', 'e2e', 'long', 'faults', 'browser', 'deployment', 'package'].map(project),
   // A generous ceiling for a hang. No test measures time.
   testTimeout: 180_000,
   // One more than two cores, since many tests wait for a timer of the stack's.

@@ -7,7 +7,9 @@ import { packaged, STAGE } from './packaged.js';
 
 const RECORDING = inPackage('.stowage-test/calls.jsonl');
 if (!existsSync(RECORDING))
-  throw new Error('Run `npm test` first: it records the calls that these tests put to the roles.');
+  throw new Error(
+    'Run `npm test` and `npm run test:long` first: they record the calls that these tests put to the roles.',
+  );
 const calls = [...new Set(readFileSync(RECORDING, 'utf8').trim().split('\n'))].map((line) =>
   JSON.parse(line),
 );
