@@ -16,7 +16,7 @@ import { purgeFile, restoreFile, trashFile } from '../../features/changes/remova
 import { present } from '../../features/delivery/present.js';
 import { historyOf } from '../../features/listing/history.js';
 import type { Needs } from '../../features/services/services.js';
-import { poll } from '../../platform/aws/waiting.js';
+import { eager, poll } from '../../platform/aws/waiting.js';
 import { mayRead, requireScope } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { flag } from '../http/input.js';
@@ -56,7 +56,12 @@ const readFile = route({
     return withEtag(
       services,
       request,
-      await poll(query.wait ?? 0, read, (file) => file.view !== 'pending'),
+      await poll(
+        query.wait ?? 0,
+        read,
+        (file) => file.view !== 'pending',
+        (_, waited) => eager(waited),
+      ),
     );
   },
 });

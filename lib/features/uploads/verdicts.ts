@@ -1,4 +1,4 @@
-import { poll } from '../../platform/aws/waiting.js';
+import { eager, poll } from '../../platform/aws/waiting.js';
 import { findOutcomes } from '../../platform/catalog/files.js';
 import { mayRead, type Caller } from '../../rules/access/caller.js';
 import { isInReview, type LiveFile } from '../../rules/file/record.js';
@@ -41,7 +41,7 @@ export async function awaitVerdicts(
     seconds,
     read,
     (left) => left === 0,
-    (left) => left * 5,
+    (left, waited) => Math.max(eager(waited), left * 5),
   );
   return files;
 }
