@@ -66,7 +66,7 @@ async function filmRow(bench: Bench): Promise<Row> {
     { step: 'initialize' },
   );
   const media =
-    file.view === 'pending' ? (await stage(bench.services, file, file.id))?.media : undefined;
+    file.view === 'pending' ? (await stage(bench.services, file, file.id))?.file.media : undefined;
   if (!media) throw new Error('The film has no facts.');
   return [
     `${figure(film.length / MiB)} MiB, ${figure(media.duration)} s`,

@@ -3,7 +3,8 @@ import { expect, test } from '@jest/globals';
 import iconv from 'iconv-lite';
 import { compound, contentTypes, EXE, HTML, PDF, starting, zip } from '../support/documents.js';
 import { fixture, quadrants, quadrantsSvg } from '../support/images.js';
-import { useStack } from '../support/stack.js';
+import { eventually, useStack } from '../support/stack.js';
+import { objectsOf } from '../support/stores.js';
 
 const accepts = {
   images: ['image/*'],
@@ -200,4 +201,10 @@ test.each(
   expect(iconv.decode(bytes, headers['content-type'].split('charset=')[1]).slice(-200)).toBe(
     text.replace('\ufeff', '').slice(-200),
   );
+});
+
+test('a file that is copied again for its true charset is stored once in the end', async () => {
+  const file = await stack.space().upload('people.csv', iconv.encode(WESTERN, 'windows-1252'));
+  const originals = async () => (await objectsOf(stack, file)).filter((key) => !key.includes('.'));
+  await eventually(async () => expect(await originals()).toHaveLength(1));
 });

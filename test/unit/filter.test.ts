@@ -2,7 +2,7 @@ import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
 import { readResources } from '../../infra/template.js';
 import { Problem } from '../../lib/contract/problem.js';
-import { plan, PROJECTED } from '../../lib/platform/catalog/planning/plan.js';
+import { plan, PROJECTED, subsetsOf } from '../../lib/platform/catalog/planning/plan.js';
 import { parseDate } from '../../lib/rules/filter/date.js';
 import { evaluate } from '../../lib/rules/filter/evaluate.js';
 import { parseFilter } from '../../lib/rules/filter/parse.js';
@@ -11,9 +11,9 @@ import { parseQuery } from '../../lib/rules/filter/query.js';
 const holds = (text, file) => evaluate(parseFilter(text), { meta: {}, tags: [], ...file });
 const planOf = (query, counts = {}, probed = Infinity) =>
   plan(parseQuery(query), {
-    counts: async (subsets) => ({
+    counts: async () => ({
       total: 100_000,
-      counts: subsets.map(({ value }) => counts[value] ?? 50_000),
+      counts: subsetsOf(parseQuery(query)).map(({ value }) => counts[value] ?? 50_000),
     }),
     probe: async () => probed,
   });

@@ -2,8 +2,7 @@ import { limits } from '../../contract/limits.js';
 import type { FilePage } from '../../contract/listing.js';
 import { lazy } from '../../platform/aws/environment.js';
 import { poll } from '../../platform/aws/waiting.js';
-import { isReadInOrder, subsetsOf } from '../../platform/catalog/planning/plan.js';
-import { counterName, readCounts } from '../../platform/catalog/tally.js';
+import { isReadInOrder } from '../../platform/catalog/planning/plan.js';
 import type { Query } from '../../rules/filter/query.js';
 import type { FoundFile, Search } from '../search/search.js';
 import type { Searching } from '../search/snapshot.js';
@@ -29,14 +28,10 @@ export interface Found extends Stretch {
 const FEW_FILES = 200;
 const FEW_IN_SUBSET = 100;
 
-async function hasFewCandidates({ table, space, query, meter }: Reader): Promise<boolean> {
+async function hasFewCandidates({ query, sizes }: Reader): Promise<boolean> {
   if (query.view === 'pending') return true;
-  const names = subsetsOf(query).map(({ by, value }) => counterName(by, value));
-  const counts = await readCounts(table, space, names, meter);
-  return (
-    (counts.get(query.view) ?? 0) <= FEW_FILES ||
-    names.some((name) => (counts.get(name) ?? 0) <= FEW_IN_SUBSET)
-  );
+  const { total, counts } = await sizes();
+  return total <= FEW_FILES || counts.some((count) => count <= FEW_IN_SUBSET);
 }
 
 /** `after` says that files up to that id are of no interest. */

@@ -1,10 +1,11 @@
 import { SECOND } from '../../contract/limits.js';
+import { lazy } from '../../platform/aws/environment.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import { readEntries, type Entry } from '../../platform/catalog/paths.js';
 import { orderKeyOf } from '../../platform/catalog/planning/order.js';
-import { plan, type Path, type Plan } from '../../platform/catalog/planning/plan.js';
+import { plan, subsetsOf, type Path, type Plan } from '../../platform/catalog/planning/plan.js';
 import { newMeter, type Meter, type Table } from '../../platform/catalog/table.js';
-import { counterName, readCounts } from '../../platform/catalog/tally.js';
+import { counterName, estimateCounts } from '../../platform/catalog/tally.js';
 import type { LiveFile } from '../../rules/file/record.js';
 import { matches, type Query } from '../../rules/filter/query.js';
 
@@ -17,16 +18,22 @@ export interface Reader {
   /** Read units, after which a page ends early. */
   budget: number;
   startedAt: number;
+  /** About how many files the query's view has, and each of its subsets. */
+  sizes: () => Promise<{ total: number; counts: number[] }>;
 }
 
-export const newReader = (table: Table, space: string, query: Query, budget: number): Reader => ({
-  table,
-  space,
-  query,
-  budget,
-  meter: newMeter(),
-  startedAt: Date.now(),
-});
+export function newReader(table: Table, space: string, query: Query, budget: number): Reader {
+  const meter = newMeter();
+  async function sizes(): ReturnType<Reader['sizes']> {
+    const names = subsetsOf(query).map(({ by, value }) => counterName(by, value));
+    const counts = await estimateCounts(table, space, names, meter);
+    return {
+      total: counts.get(query.view) ?? 0,
+      counts: names.map((name) => counts.get(name) ?? 0),
+    };
+  }
+  return { table, space, query, budget, meter, startedAt: Date.now(), sizes: lazy(sizes) };
+}
 
 /** A sort in memory cannot end early, so it gets several budgets, and most of the gateway's 30 seconds. */
 const SORT_BUDGETS = 6;
@@ -42,16 +49,9 @@ function spent(reader: Reader, budgets: number, seconds: number): boolean {
 export const overBudget = (reader: Reader): boolean => spent(reader, 1, 10);
 export const overSortBudget = (reader: Reader): boolean => spent(reader, SORT_BUDGETS, 22);
 
-export const choosePlan = ({ table, space, query, meter }: Reader): Promise<Plan> =>
+export const choosePlan = ({ table, space, query, meter, sizes }: Reader): Promise<Plan> =>
   plan(query, {
-    async counts(subsets) {
-      const names = subsets.map(({ by, value }) => counterName(by, value));
-      const counts = await readCounts(table, space, names, meter);
-      return {
-        total: counts.get(query.view) ?? 0,
-        counts: names.map((name) => counts.get(name) ?? 0),
-      };
-    },
+    counts: sizes,
     async probe(path, most) {
       const { scanned, last } = await readEntries(
         table,

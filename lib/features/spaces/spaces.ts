@@ -2,12 +2,7 @@ import pMap from 'p-map';
 import type { Space, SpacePage, SpacePatch } from '../../contract/space.js';
 import { someRecords } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
-import {
-  readSpaceState,
-  setSpaceState,
-  statesAfter,
-  type SpaceState,
-} from '../../platform/catalog/spaces.js';
+import { setSpaceState, statesAfter, type SpaceState } from '../../platform/catalog/spaces.js';
 import { readCounts } from '../../platform/catalog/tally.js';
 import { spacesWithObjects } from '../../platform/storage/spaces.js';
 import type { Caller } from '../../rules/access/caller.js';
@@ -35,10 +30,13 @@ export async function listSpaces(
   const { limit = 50 } = query;
   const cursors = await cursorsFor<string | undefined>(services, caller, ['spaces']);
   const after = query.cursor && cursors.read(query.cursor);
-  const states = await statesAfter(table, after, limit + 1);
-  const stored: string[] = [];
-  for await (const space of spacesWithObjects(storage.files, after))
-    if (stored.push(space) > limit) break;
+  async function withObjects(): Promise<string[]> {
+    const found: string[] = [];
+    for await (const space of spacesWithObjects(storage.files, after))
+      if (found.push(space) > limit) break;
+    return found;
+  }
+  const [states, stored] = await Promise.all([statesAfter(table, after, limit + 1), withObjects()]);
 
   const keys = [...new Set([...states.keys(), ...stored])].sort();
   async function describe(space: string): Promise<Space[]> {
@@ -57,5 +55,5 @@ export async function updateSpace(
 ): Promise<Space> {
   const space = spaceKey(name);
   await setSpaceState(services.table, space, name, { quota: quota ?? undefined });
-  return describeSpace(services, space, name, (await readSpaceState(services.table, space)).quota);
+  return describeSpace(services, space, name, quota ?? undefined);
 }

@@ -4,6 +4,7 @@ import { isTextual } from '../../content/identify/text.js';
 import type { Fetch } from '../../content/inspector/inspector.js';
 import { kindOf } from '../../content/kinds.js';
 import { MiB } from '../../contract/limits.js';
+import { log } from '../../platform/aws/log.js';
 import {
   erase,
   head,
@@ -79,15 +80,28 @@ export async function discard(
   if (file.visibility === 'public') await erase(storage.files, publicKey(file, objectName));
 }
 
+/** Waits for all, so that none is still on its way when a failure erases what they store. */
+async function all(calls: Promise<unknown>[]): Promise<void> {
+  await Promise.allSettled(calls);
+  await Promise.all(calls);
+}
+
+export interface Staged {
+  /** A record that points to the objects. */
+  file: StoredFile;
+  /** Settles once a first copy with the wrong headers is gone. No record or link names it, so the verdict need not wait. */
+  tidied?: Promise<unknown>;
+}
+
 /**
- * Checks an upload and puts its private objects in place, under the id `home`. Gives a record that points to them,
- * or undefined if no bytes have arrived. A refusal is thrown, and leaves nothing behind.
+ * Checks an upload and puts its private objects in place, under the id `home`.
+ * Undefined if no bytes have arrived. A refusal is thrown, and leaves nothing behind.
  */
 export async function stage(
   services: Staging,
   file: PendingFile,
   home: string,
-): Promise<StoredFile | undefined> {
+): Promise<Staged | undefined> {
   const owned = { ...file, id: home };
   const { files } = services.storage;
   const at = (objectName: string): Location => ({
@@ -108,12 +122,18 @@ export async function stage(
       at(first).key,
     );
     const headers = objectHeaders({ name: file.name, type, charset });
-    if (stripped || !isDeepStrictEqual(headers, guessed)) {
-      objectName = randomToken(20);
-      if (stripped) await put(files, at(objectName).key, stripped, headers);
-      else await copy(at(first), at(objectName), size, headers);
-      await erase(files, at(first).key);
-    }
+    const isCopiedAgain = !stripped && !isDeepStrictEqual(headers, guessed);
+    if (stripped || isCopiedAgain) objectName = randomToken(20);
+    await all([
+      // A copy that holds a position has to be gone before the file is ready.
+      ...(stripped
+        ? [put(files, at(objectName).key, stripped, headers), erase(files, at(first).key)]
+        : []),
+      ...(isCopiedAgain ? [copy(at(first), at(objectName), size, headers)] : []),
+      ...[...derived].map(([name, bytes]) =>
+        put(files, derivedKey(owned, objectName, name), bytes),
+      ),
+    ]);
     const stored: StoredFile = {
       ...commonFields(owned),
       ...{ type, charset, size, sha256 },
@@ -124,13 +144,11 @@ export async function stage(
       objectName,
       salt: randomToken(20),
     };
-    const puts = [...derived].map(([name, bytes]) =>
-      put(files, derivedKey(owned, objectName, name), bytes),
+    if (!isCopiedAgain) return { file: stored };
+    const tidied = erase(files, at(first).key).catch((error: unknown) =>
+      log.warn('a spare copy was left to the sweeper', { error }),
     );
-    // None may still be on its way when a failure erases them.
-    await Promise.allSettled(puts);
-    await Promise.all(puts);
-    return stored;
+    return { file: stored, tidied };
   } catch (error) {
     for (const made of new Set([first, objectName])) await discard(services, owned, made);
     throw error;

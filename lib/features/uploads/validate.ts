@@ -15,7 +15,7 @@ import { policiesOf } from './judge.js';
 import { clearMerged } from './merged.js';
 import { reject } from './reject.js';
 import { needsReview, settle, type Checked } from './settle.js';
-import { discard, stage, type Staging } from './stage.js';
+import { discard, stage, type Staged, type Staging } from './stage.js';
 import { findTarget } from './target.js';
 
 /** The file that is replaced, or the path, may be changed by others between reading it and storing the verdict. */
@@ -24,6 +24,7 @@ const ATTEMPTS = 30;
 /** Holds what has been staged, so that it is used again by the next attempt, or discarded. */
 interface Attempts {
   staged?: StoredFile;
+  tidying: Staged['tidied'][];
 }
 
 /** Undefined if no bytes have arrived. It throws the refusal. */
@@ -49,7 +50,11 @@ async function check(
     await discard(services, attempts.staged, attempts.staged.objectName);
     attempts.staged = undefined;
   }
-  attempts.staged ??= await stage(services, file, home);
+  if (!attempts.staged) {
+    const made = await stage(services, file, home);
+    attempts.staged = made?.file;
+    attempts.tidying.push(made?.tidied);
+  }
   if (!attempts.staged && from)
     throw new Problem(
       'not_found',
@@ -94,13 +99,18 @@ async function giveUp(services: Staging, { staged }: Attempts): Promise<void> {
     await discard(services, staged, staged.objectName);
 }
 
-/** Settles an upload whose bytes have arrived. A fault of the platform is thrown, to be retried. */
-export async function validate(
+interface Arrived {
+  space: string;
+  id: string;
+  arrivedAt: number;
+}
+
+async function settleInAttempts(
   services: Changing & Staging,
-  arrival: { space: string; id: string; arrivedAt: number },
+  arrival: Arrived,
+  attempts: Attempts,
   checkFirst?: (file: PendingFile) => void,
 ): Promise<void> {
-  const attempts: Attempts = {};
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const upload = await findRecord(services.table, arrival.space, arrival.id);
     if (upload?.view !== 'pending' || isInReview(upload)) {
@@ -124,4 +134,19 @@ export async function validate(
   }
   await giveUp(services, attempts);
   throw new Error(`An upload was overtaken ${ATTEMPTS} times in a row.`);
+}
+
+/** Settles an upload whose bytes have arrived. A fault of the platform is thrown, to be retried. */
+export async function validate(
+  services: Changing & Staging,
+  arrival: Arrived,
+  checkFirst?: (file: PendingFile) => void,
+): Promise<void> {
+  const attempts: Attempts = { tidying: [] };
+  try {
+    await settleInAttempts(services, arrival, attempts, checkFirst);
+  } finally {
+    // Lambda freezes whatever is still running when the function returns.
+    for (const tidied of attempts.tidying) await tidied;
+  }
 }

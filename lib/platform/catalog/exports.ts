@@ -119,6 +119,9 @@ export async function updateExport(
 }
 
 export async function deleteExport(table: Table, job: ExportRecord): Promise<void> {
-  for (const keyOf of [requestKey, earlierRequestKey, jobKey])
-    await table.write({ delete: keyOf(job.space, job.id) });
+  const remove = (keyOf: typeof jobKey): Promise<boolean> =>
+    table.write({ delete: keyOf(job.space, job.id) });
+  await Promise.all([remove(requestKey), remove(earlierRequestKey)]);
+  // Last, since it is what leads the sweeper to the others.
+  await remove(jobKey);
 }

@@ -109,7 +109,7 @@ function record(
 
 export function createTable(
   TableName: string,
-  client: DynamoDBClient = new DynamoDBClient(clientOptions()),
+  client: DynamoDBClient = new DynamoDBClient({ ...clientOptions(), cacheMiddleware: true }),
 ): Table {
   function toAction(write: Write): TransactWriteItem {
     const common = { TableName, ConditionExpression: write.condition, ...expressions(write) };

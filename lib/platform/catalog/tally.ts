@@ -156,3 +156,18 @@ export async function readCounts(
     addCounts(counts, counterEntries(await table.getMany(keys, meter))),
   );
 }
+
+/** The same in one round trip, for choosing a way to read. A drain at that very moment puts the named counts off. */
+export async function estimateCounts(
+  table: Table,
+  space: string,
+  names: string[],
+  meter: Meter,
+): Promise<Counts> {
+  const keys = [...new Set(names)].map((name) => counterKey(space, name));
+  const [shards, counters] = await Promise.all([
+    readShards(table, space, meter),
+    table.getMany(keys, meter),
+  ]);
+  return addCounts(sumShards(shards), counterEntries(counters));
+}

@@ -20,7 +20,8 @@ export interface Plan {
 
 /** How the planner learns what is rare. It asks only when there is a choice to make. */
 export interface Sizes {
-  counts(subsets: Subset[]): Promise<{ total: number; counts: number[] }>;
+  /** The files in the view, and in each of `subsetsOf` the query. */
+  counts(): Promise<{ total: number; counts: number[] }>;
   /** The entries on a path, or Infinity if there are more than `most`. */
   probe(path: Path, most: number): Promise<number>;
 }
@@ -90,7 +91,7 @@ export async function plan(query: Query, sizes: Sizes): Promise<Plan> {
   if (first && subsets.length === 1 && ranges.length === 0 && order === 'id')
     return planFor(query, first);
 
-  const { total, counts } = await sizes.counts(subsets);
+  const { total, counts } = await sizes.counts();
   const [rarest] = subsets
     .map((subset, at) => ({ subset, count: counts[at] ?? 0 }))
     .sort((a, b) => a.count - b.count);
