@@ -19,6 +19,7 @@ provider:
     STOWAGE_SETTINGS: settings.json
     STOWAGE_SECRETS_PATH: /stowage/${sls:stage}/
     STOWAGE_API_URL: { Fn::GetAtt: [HttpApi, ApiEndpoint] }
+    STOWAGE_URL_SUFFIX: { Ref: AWS::URLSuffix }
     STOWAGE_TABLE: { Ref: Table }
     STOWAGE_INCOMING_BUCKET: ${self:custom.incomingBucket}
     STOWAGE_FILES_BUCKET: { Ref: FilesBucket }

@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
-import { presignPut } from '../../lib/platform/storage/presign.js';
+import { presignPut } from '../../lib/platform/storage/presign-put.js';
 import { against, inTurns, median, table, timed } from '../report.js';
 import type { Bench } from '../stack.js';
 
@@ -49,6 +49,6 @@ export async function client(bench: Bench): Promise<void> {
   );
   table(
     ['500 files to `ready`, ms', 'of that until the last byte, ms', 'bare, ms', 'ratio'],
-    [[ours, median(sent), floor, against(ours / floor, 3, '×')]],
+    [[ours, median(sent), floor, against(ours / floor, 2.5, '×')]],
   );
 }

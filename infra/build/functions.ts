@@ -3,6 +3,7 @@ import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { POSTER_PACKAGE } from '../../lib/content/media/add-on.js';
 import { chunkFolder, inPackage, inspectorName, licencesName } from '../root.js';
 import { licencesOf } from './licences.js';
+import { TRIMMING } from './trimming.js';
 
 /** On Node, pdfkit's Unicode tables are read from a file that a bundle lacks. For browsers they are inlined. */
 const inlineUnicodeTables: Plugin = {
@@ -17,7 +18,7 @@ const inlineUnicodeTables: Plugin = {
 const SQLITE = '@sqlite.org/sqlite-wasm';
 const INSPECTING = ['validate', 'render'];
 
-/** How a function is bundled. The benchmarks bundle their baselines the same way. */
+/** How a function is bundled. The benchmarks bundle their baselines the same way, but for the trimming. */
 export const functionBuild = (entry: string, outdir: string, name: string): BuildOptions => ({
   entryPoints: { [name]: entry },
   outdir,
@@ -57,6 +58,7 @@ export async function buildFunction(name: string): Promise<void> {
   const { metafile } = await build({
     ...functionBuild(handler, inPackage('dist/functions'), name),
     entryPoints: { [name]: handler, ...inspector },
+    plugins: [inlineUnicodeTables, ...TRIMMING],
     metafile: true,
   });
   // SQLite's loader looks for its program beside itself.

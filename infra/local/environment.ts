@@ -17,6 +17,7 @@ export function environmentOf(
   const local: Record<string, string> = {
     ...(!layout.packaged && { STOWAGE_SETTINGS: settingsPath(layout) }),
     STOWAGE_API_URL: urls.api,
+    STOWAGE_URL_SUFFIX: 'invalid',
     STOWAGE_TABLE: names.table,
     STOWAGE_INCOMING_BUCKET: names.incoming,
     STOWAGE_FILES_BUCKET: names.files,

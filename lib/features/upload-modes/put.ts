@@ -1,7 +1,7 @@
 import { DAY, limits } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
 import { incomingKey } from '../../platform/storage/keys.js';
-import { presignPut } from '../../platform/storage/presign.js';
+import { presignPut } from '../../platform/storage/presign-put.js';
 import { refuseRedirect, urlLife, type Mode } from './mode.js';
 
 /** The whole file in one presigned PUT. */

@@ -7,6 +7,8 @@ import type * as Sdk from './sdk.js';
 export interface Bucket {
   name: string;
   connect(): Promise<{ client: S3Client; sdk: typeof Sdk }>;
+  /** Its client is made from a function's environment, and so anything else may be too. */
+  isFromEnvironment?: boolean;
 }
 
 export interface ObjectHeaders {

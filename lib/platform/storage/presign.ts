@@ -1,21 +1,7 @@
 import type { Bucket } from './bucket.js';
 import { addressOf, type Multipart } from './multipart.js';
 
-const signableHeaders = new Set(['content-length']);
-
-export async function presignPut(
-  bucket: Bucket,
-  Key: string,
-  ContentLength: number,
-  expiresIn: number,
-): Promise<string> {
-  const { client, sdk } = await bucket.connect();
-  return sdk.getSignedUrl(
-    client,
-    new sdk.PutObjectCommand({ Bucket: bucket.name, Key, ContentLength }),
-    { expiresIn, signableHeaders },
-  );
-}
+export const signableHeaders = new Set(['content-length']);
 
 export async function presignPart(
   upload: Multipart,

@@ -35,7 +35,10 @@ export function bucketsOn<Role extends string>(
         }),
     };
   });
-  const buckets = Object.entries<string>(names).map(([role, name]) => [role, { name, connect }]);
+  const buckets = Object.entries<string>(names).map(([role, name]) => [
+    role,
+    { name, connect, isFromEnvironment: !client },
+  ]);
   return Object.fromEntries(buckets) as Record<Role, Bucket>;
 }
 
