@@ -1,4 +1,5 @@
 import { cpus } from 'node:os';
+import { SAMPLE_SETTINGS } from './route-samples.js';
 import { catalog } from './sections/catalog.js';
 import { client } from './sections/client.js';
 import { exports } from './sections/exports.js';
@@ -10,6 +11,7 @@ import { kinds } from './sections/kinds.js';
 import { largePhotos } from './sections/large-photos.js';
 import { limits } from './sections/limits.js';
 import { load } from './sections/load.js';
+import { roundTrips } from './sections/round-trips.js';
 import { search } from './sections/search.js';
 import { validation } from './sections/validation.js';
 import { withdrawal } from './sections/withdrawal.js';
@@ -18,6 +20,7 @@ import { startBench } from './stack.js';
 
 const SECTIONS = {
   functions,
+  'round-trips': roundTrips,
   validation,
   images,
   'large-photos': largePhotos,
@@ -45,6 +48,6 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
 for (const [name, section] of Object.entries(SECTIONS)) {
   if (wanted.length > 0 && !wanted.includes(name)) continue;
   console.log(`\n## ${name}`);
-  const bench = await startBench();
+  const bench = await startBench(section === roundTrips ? SAMPLE_SETTINGS : {});
   await section(bench).finally(() => bench.stop());
 }

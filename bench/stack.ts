@@ -30,6 +30,15 @@ export interface Process {
   stop(): Promise<void>;
 }
 
+export interface RequestParts {
+  id?: string;
+  /** The path's parameters other than `id`. */
+  params?: Record<string, string>;
+  query?: string;
+  headers?: Record<string, string>;
+  body?: object;
+}
+
 export interface Bench extends ReturnType<typeof localClients> {
   layout: Layout;
   env: NodeJS.ProcessEnv;
@@ -38,11 +47,7 @@ export interface Bench extends ReturnType<typeof localClients> {
   caller(space: string): Caller;
   connect(space: string): Stowage;
   /** A request of API Gateway's, with a token for the space. */
-  request(
-    space: string,
-    routeKey: string,
-    more?: { id?: string; query?: string; body?: object },
-  ): Promise<object>;
+  request(space: string, routeKey: string, more?: RequestParts): Promise<object>;
   /** The function's bundle or, in its environment, a handler of bench/baselines bundled the same way. `checkout` is where to take the bundle from. */
   launch(name: string, baseline?: string, checkout?: string, env?: object): Promise<Process>;
   stop(): Promise<void>;
@@ -112,12 +117,12 @@ export async function startBench(
     }),
     connect: (space) => createClient({ url: layout.urls.api, token: () => tokenFor(space) }),
 
-    async request(space, routeKey, { id, query = '', body } = {}) {
+    async request(space, routeKey, { id, params, query = '', headers: given, body } = {}) {
       const [method, path] = routeKey.split(' ');
-      const headers = { authorization: `Bearer ${await tokenFor(space)}` };
+      const headers = { authorization: `Bearer ${await tokenFor(space)}`, ...given };
       return {
         ...httpEvent({ method, url: `${path}?${query}`, headers }, routeKey),
-        pathParameters: { id },
+        pathParameters: { id, ...params },
         body: JSON.stringify(body),
       };
     },

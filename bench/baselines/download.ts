@@ -1,7 +1,6 @@
 import { GetItemCommand } from '@aws-sdk/client-dynamodb';
-import { dynamodb, signature, TableName } from './aws.js';
-
-export { S3Client } from '@aws-sdk/client-s3';
+import { dynamodb, TableName } from './aws/dynamodb.js';
+import { signature } from './aws/ssm.js';
 
 /** A `GetItem` and a signature. */
 export async function handler({ space, id }: { space: string; id: string }): Promise<object> {

@@ -4,7 +4,7 @@ import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { init } from '@embedpdf/pdfium';
 import sharp from 'sharp';
 import { bytesAt, readString, type Pdfium } from '../../lib/content/pdf/memory.js';
-import { FILES, INCOMING, s3 } from './aws.js';
+import { FILES, INCOMING, s3 } from './aws/s3.js';
 
 let loaded: Promise<Pdfium> | undefined;
 
@@ -18,7 +18,7 @@ export async function handler({
   const library = await (loaded ??= init({ wasmBinary: readFileSync(wasm) }).then(
     (made) => (made.PDFiumExt_Init(), made as unknown as Pdfium),
   ));
-  const { Body } = await s3().send(new GetObjectCommand({ Bucket: INCOMING, Key: key }));
+  const { Body } = await s3.send(new GetObjectCommand({ Bucket: INCOMING, Key: key }));
   const bytes = Buffer.from((await Body?.transformToByteArray()) ?? []);
   const start = performance.now();
   const pointer = library.pdfium.wasmExports.malloc(bytes.length);
@@ -54,7 +54,7 @@ export async function handler({
 
   await Promise.all(
     [text, picture].map((made, at) =>
-      s3().send(new PutObjectCommand({ Bucket: FILES, Key: `bench/${at}`, Body: made })),
+      s3.send(new PutObjectCommand({ Bucket: FILES, Key: `bench/${at}`, Body: made })),
     ),
   );
   return { ms, characters: text.length };

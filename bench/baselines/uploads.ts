@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { PutItemCommand } from '@aws-sdk/client-dynamodb';
 import { PutObjectCommand } from '@aws-sdk/client-s3';
 import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
-import { dynamodb, INCOMING, s3, signingKey, TableName } from './aws.js';
-
-export { SQSClient } from '@aws-sdk/client-sqs';
+import { dynamodb, TableName } from './aws/dynamodb.js';
+import { INCOMING, s3 } from './aws/s3.js';
+import { signingKey } from './aws/ssm.js';
 
 /** A `PutItem` and a presigned PUT. */
 export async function handler({ body }: { body: string }): Promise<object> {
@@ -17,7 +17,7 @@ export async function handler({ body }: { body: string }): Promise<object> {
     }),
   );
   const url = await getSignedUrl(
-    s3(),
+    s3,
     new PutObjectCommand({ Bucket: INCOMING, Key, ContentLength: 4 }),
     { signableHeaders: new Set(['content-length']) },
   );

@@ -48,13 +48,18 @@ export async function functions(bench: Bench): Promise<void> {
     const [ours = 0, floor = 0] = await inTurns(
       COLD_ROUNDS,
       async (round) => cold(name, await eventAt(round)),
-      (round) => cold(name, bare(round), name),
+      (round) => cold(name, bare(round), name === 'files' ? 'download' : name),
     );
-    rows.push([`cold \`${name}\``, ours, floor, against(ours / floor, 1.25, '×')]);
+    rows.push([
+      `cold \`${name}\``,
+      ours,
+      floor,
+      against(ours / floor, name === 'render' ? 1.25 : 1.1, '×'),
+    ]);
   }
-  for (const [name, label] of [
-    ['download', 'warm redirect'],
-    ['uploads', 'warm `POST /v1/uploads`'],
+  for (const [name, label, target] of [
+    ['download', 'warm redirect', 1.1],
+    ['uploads', 'warm `POST /v1/uploads`', 1.2],
   ] as const) {
     const processes = [await bench.launch(name), await bench.launch(name, name)] as const;
     const [ours = 0, floor = 0] = await inTurns(
@@ -63,7 +68,7 @@ export async function functions(bench: Bench): Promise<void> {
       async (round) => (await processes[1].invoke(bare(round))).ms,
     );
     await Promise.all(processes.map((process) => process.stop()));
-    rows.push([label, ours, floor, against(ours / floor, 1.5, '×')]);
+    rows.push([label, ours, floor, against(ours / floor, target, '×')]);
   }
   table(['', 'Stowage, ms', 'bare, ms', 'ratio'], rows);
 }

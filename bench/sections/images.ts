@@ -21,7 +21,7 @@ async function renditionRow(
   const [validate, render, recipe] = [
     await bench.launch('validate'),
     await bench.launch('render'),
-    await bench.launch('render', 'resize'),
+    await bench.launch('render', heic ? 'heic' : 'ipx'),
   ];
   let id = '';
   async function upload(content: Buffer): Promise<number> {
@@ -49,7 +49,7 @@ async function renditionRow(
       return (await render.invoke(httpEvent({ method: 'GET', url: `/${key}`, headers: {} }))).ms;
     },
     async () => {
-      const { ms, result } = await recipe.invoke<Buffer>({ key: original, heic, width: WIDTH });
+      const { ms, result } = await recipe.invoke<Buffer>({ key: original, width: WIDTH });
       usual = result;
       return ms;
     },
@@ -71,8 +71,8 @@ async function renditionRow(
     ours,
     theirs,
     against(ours / theirs, heic ? 0.1 : 0.5, '×'),
-    against((output.length / usual.length - 1) * 100, 10, '%'),
-    against(usualQuality - quality, 1, ' dB'),
+    against((output.length / usual.length - 1) * 100, 5, '%'),
+    against(usualQuality - quality, 0.5, ' dB'),
     asImage - plain,
   ];
 }
@@ -102,7 +102,7 @@ async function listRow(bench: Bench): Promise<(string | number)[]> {
     });
   }
   const [signed = 0, open = 0] = await inTurns(PAGES, ...readers);
-  return [signed, open, against(signed / open, 1.3, '×')];
+  return [signed, open, against(signed / open, 1.2, '×')];
 }
 
 export async function images(bench: Bench): Promise<void> {
@@ -116,7 +116,7 @@ export async function images(bench: Bench): Promise<void> {
     [
       'original',
       '`render`, ms',
-      'recipe, ms',
+      'baseline, ms',
       'ratio',
       'bytes added',
       'PSNR lost',

@@ -155,7 +155,7 @@ async function measure(
     const search = String(
       new URLSearchParams({ ...query, cursor, limit: String(PAGE), count: 'true' }),
     );
-    const before = s3.count();
+    const before = s3.calls.length;
     const event = await bench.request(SPACE, 'GET /v1/files', { query: search });
     const { result, ms, peakMiB } = await process.invoke<{ body: string }>(event);
     const page = JSON.parse(result.body) as FilePage;
@@ -163,9 +163,9 @@ async function measure(
       String(page.items.map(({ id }) => id)) === String(ids.slice(from, from + PAGE)) &&
       page.total?.exact === true &&
       page.total.value === ids.length &&
-      page.stats.objectReads === s3.count() - before;
+      page.stats.objectReads === s3.calls.length - before;
     if (!isRight || page.partial) throw new Error(`The answer to ${search} is wrong.`);
-    return { page, ms, peakMiB, reads: s3.count() - before };
+    return { page, ms, peakMiB, reads: s3.calls.length - before };
   }
 
   const cold = await ask(0);

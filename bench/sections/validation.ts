@@ -49,7 +49,7 @@ export async function validation(bench: Bench): Promise<void> {
       label,
       median(ours),
       median(floors),
-      against(median(ours) / median(floors), 1.3, '×'),
+      against(median(ours) / median(floors), 1.15, '×'),
       against(peak, 200),
     ]);
   }
