@@ -48,6 +48,10 @@ console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}`);
 for (const [name, section] of Object.entries(SECTIONS)) {
   if (wanted.length > 0 && !wanted.includes(name)) continue;
   console.log(`\n## ${name}`);
-  const bench = await startBench(section === roundTrips ? SAMPLE_SETTINGS : {});
+  const bench = await startBench(
+    section === roundTrips ? SAMPLE_SETTINGS : {},
+    // As when deployed. After the local stack's 10 seconds the sweeper would queue a burst's last files again.
+    section === client ? { STOWAGE_GRACE_SECONDS: '60' } : {},
+  );
   await section(bench).finally(() => bench.stop());
 }

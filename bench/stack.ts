@@ -58,11 +58,13 @@ const nowhere = { send: () => Promise.resolve(), retryIn: () => Promise.resolve(
 
 export async function startBench(
   more: object = {},
+  variables: Record<string, string> = {},
   port = Number(process.env.STOWAGE_PORT ?? 14_000),
 ): Promise<Bench> {
   const settings = { policies: { default: { visibility: ['private', 'public'] } }, ...more };
   const data = mkdtempSync(join(tmpdir(), 'stowage-bench-'));
   const env = {
+    ...variables,
     STOWAGE_PORT: String(port),
     STOWAGE_DATA: data,
     STOWAGE_CONFIG: join(data, 'stowage.json'),

@@ -128,7 +128,7 @@ async function hammer(bench: Bench, quota = Infinity): Promise<(string | number)
 
 export async function load(bench: Bench): Promise<void> {
   const rows = [await hammer(bench)];
-  const limited = await startBench({ quota: { files: QUOTA } }, bench.layout.ports.api + 10);
+  const limited = await startBench({ quota: { files: QUOTA } }, {}, bench.layout.ports.api + 10);
   rows.push(await hammer(limited, QUOTA).finally(() => limited.stop()));
   table(
     [
