@@ -3,7 +3,17 @@ import fc from 'fast-check';
 import { storedMatches } from '../../lib/features/search/matching.js';
 import { buildSegment } from '../../lib/platform/search/build.js';
 import { packEntry } from '../../lib/platform/search/entries.js';
-import { packRows, rowsIn, unpackRows } from '../../lib/platform/search/rows.js';
+import {
+  both,
+  countOf,
+  either,
+  others,
+  packRows,
+  rowsIn,
+  setOf,
+  unpackRows,
+  without,
+} from '../../lib/platform/search/rows.js';
 import { segmentIn } from '../../lib/platform/search/segment.js';
 import { keyOf } from '../../lib/platform/search/values.js';
 import { newId } from '../../lib/rules/file/ids.js';
@@ -95,9 +105,36 @@ test('a segment finds just what the filter language does, in metadata of any sha
   async function agrees(given) {
     const parsed = parseQuery(given);
     const [part] = await storedMatches(stored, parsed);
-    expect(rowsIn(part?.rows ?? [])).toEqual(
+    expect(part ? [...rowsIn(part.rows)] : []).toEqual(
       files.flatMap((file, row) => (matches(parsed, file) ? row : [])),
     );
   }
   await fc.assert(fc.asyncProperty(query, agrees), { seed, numRuns: 500 });
+});
+
+test('sets of rows combine as their members do, whatever their length', () => {
+  fc.assert(
+    fc.property(
+      fc.array(fc.tuple(fc.nat(1), fc.nat(1)), { maxLength: 100, size: 'max' }),
+      (pairs) => {
+        const [a, b] = [0, 1].map((side) =>
+          setOf(
+            pairs.length,
+            pairs.flatMap((pair, row) => (pair[side] ? row : [])),
+          ),
+        );
+        for (const [combine, isIn] of [
+          [both, (x, y) => x && y],
+          [either, (x, y) => x || y],
+          [without, (x, y) => x && !y],
+          [others, (x) => !x],
+        ]) {
+          const expected = pairs.flatMap(([x, y], row) => (isIn(x, y) ? [row] : []));
+          expect([...rowsIn(combine(a, b))]).toEqual(expected);
+          expect(countOf(combine(a, b))).toBe(expected.length);
+        }
+      },
+    ),
+    { seed: 1, numRuns: 300 },
+  );
 });

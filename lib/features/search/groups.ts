@@ -1,6 +1,14 @@
 import { BEST } from '../../platform/search/full-text.js';
 import { eachValue, keyBeyond, type SharedValue } from '../../platform/search/lookups.js';
-import { addRows, both, rowsIn, without, type RowSet } from '../../platform/search/rows.js';
+import {
+  addRows,
+  both,
+  hasRow,
+  rowsIn,
+  setOf,
+  without,
+  type RowList,
+} from '../../platform/search/rows.js';
 import type { Segment } from '../../platform/search/segment.js';
 import { ABOVE_ALL, fieldKey, keyOf, only, PRESENT, SORTS } from '../../platform/search/values.js';
 import type { Field } from '../../rules/filter/fields.js';
@@ -10,7 +18,7 @@ import type { Part } from './matching.js';
 /** The rows that tie on one sort field, by segment. */
 export interface Group {
   key: string;
-  rows: Map<Segment, number[]>;
+  rows: Map<Segment, RowList>;
   relevance?: number;
 }
 
@@ -30,41 +38,48 @@ const rowsOf = (parts: Rows[]): Group['rows'] =>
 
 async function missingValue(parts: Rows[], field: string): Promise<Group> {
   async function lacking({ segment, rows }: Rows): Promise<Rows> {
-    const present: RowSet = new Uint8Array(segment.files);
+    const present = setOf(segment.files);
     await eachValue(
       segment,
       field,
       only(PRESENT),
-      (value) => value.flags & SORTS && addRows(present, value.rows),
+      (value) => value.flags & SORTS && addRows(present, value.rows()),
     );
     return { segment, rows: without(rows, present) };
   }
   return { key: PRESENT, rows: rowsOf(await Promise.all(parts.map(lacking))) };
 }
 
-/** The groups whose keys lie from `low` to `high`, ascending. */
-async function groupsBetween(
+/** The values that tie on one key, each with the part that it is in. */
+type Tie = [key: string, values: [Rows, SharedValue][]];
+
+/** Those whose keys lie from `low` to `high`, ascending. */
+async function tiesBetween(
   parts: Rows[],
   field: string,
   low: string,
   high: string,
-): Promise<Group[]> {
-  const groups = new Map<string, Group['rows']>();
-  function add({ segment, rows }: Rows, value: SharedValue): void {
-    const some =
-      value.flags & SORTS && value.key !== PRESENT ? value.rows.filter((row) => rows[row]) : [];
-    if (some.length === 0) return;
-    const group = groups.get(value.key) ?? new Map<Segment, number[]>();
-    const all = group.get(segment) ?? [];
-    for (const row of some) all.push(row);
-    groups.set(value.key, group.set(segment, all));
+): Promise<Tie[]> {
+  const ties = new Map<string, Tie[1]>();
+  function add(part: Rows, value: SharedValue): void {
+    if (!(value.flags & SORTS) || value.key === PRESENT) return;
+    if (!ties.get(value.key)?.push([part, value])) ties.set(value.key, [[part, value]]);
   }
   await Promise.all(
     parts.map((part) => eachValue(part.segment, field, { low, high }, (value) => add(part, value))),
   );
-  return [...groups]
-    .map(([key, rows]) => ({ key, rows }))
-    .sort((a, b) => compareText(a.key, b.key));
+  return [...ties].sort(([a], [b]) => compareText(a, b));
+}
+
+/** Only made once it is reached, since a page mostly ends in the first, and each may have most of a space's rows. */
+function groupOf([key, values]: Tie): Group {
+  const rows = new Map<Segment, number[]>();
+  for (const [part, value] of values) {
+    const found = rows.get(part.segment) ?? [];
+    for (const row of value.rows()) if (hasRow(part.rows, row)) found.push(row);
+    if (found.length > 0) rows.set(part.segment, found);
+  }
+  return { key, rows };
 }
 
 /** Goes through a field's values in all segments side by side, in ever longer stretches. */
@@ -86,11 +101,14 @@ export async function* groupsByField(
     );
     const sorted = limits.map((key) => key ?? end).sort(compareText);
     const to = (descending ? sorted.at(-1) : sorted[0]) ?? end;
-    const groups = descending
-      ? (await groupsBetween(parts, field, to, at)).reverse()
-      : await groupsBetween(parts, field, at, to);
+    const ties = descending
+      ? (await tiesBetween(parts, field, to, at)).reverse()
+      : await tiesBetween(parts, field, at, to);
     // Each stretch begins with the key that the one before ended on.
-    yield* groups.filter(({ key }) => key !== at || at === start);
+    for (const tie of ties.filter(([key]) => key !== at || at === start)) {
+      const group = groupOf(tie);
+      if (group.rows.size > 0) yield group;
+    }
     at = to;
   }
   if (descending) yield await missingValue(parts, field);

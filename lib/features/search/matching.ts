@@ -43,7 +43,7 @@ export interface Part {
 /** Each test is answered once for a segment, whichever page or query asks. */
 const answers = new LRUCache<string, RowSet>({
   maxSize: 32 * MiB,
-  sizeCalculation: (set, key) => set.length + 2 * key.length,
+  sizeCalculation: (set, key) => set.bits.byteLength + 2 * key.length,
 });
 
 async function remembered(
@@ -52,7 +52,7 @@ async function remembered(
   answer: (set: RowSet) => Promise<RowSet>,
 ): Promise<RowSet> {
   const key = `${segment.name} ${JSON.stringify(question)}`;
-  const set = answers.get(key) ?? (await answer(new Uint8Array(segment.files)));
+  const set = answers.get(key) ?? (await answer(setOf(segment.files)));
   answers.set(key, set);
   return set;
 }
@@ -68,7 +68,7 @@ const withLabel = (segment: Segment, word: string): Promise<RowSet> =>
 const inView = (segment: Segment, view: Query['view']): Promise<RowSet> =>
   remembered(segment, { view }, async (set) => {
     const range = view === 'ready' ? startingWith('') : only(view);
-    await eachValue(segment, VIEW_FIELD, range, ({ rows }) => addRows(set, rows));
+    await eachValue(segment, VIEW_FIELD, range, ({ rows }) => addRows(set, rows()));
     return view === 'ready' ? others(set) : set;
   });
 
@@ -77,7 +77,7 @@ const passing = (segment: Segment, test: Test): Promise<RowSet> =>
   remembered(segment, test, async (set) => {
     function judge(value: SharedValue): void {
       if (test.op === 'has' && !(value.flags & LISTED)) return;
-      if (test.op === 'null' || holdsFor(test, valueIn(value))) addRows(set, value.rows);
+      if (test.op === 'null' || holdsFor(test, valueIn(value))) addRows(set, value.rows());
     }
     await Promise.all(
       rangesFor(test).map((range) => eachValue(segment, fieldKey(test.field), range, judge)),
@@ -106,7 +106,7 @@ async function matchesIn(segment: Segment, { view, filter, words, terms }: Query
 export async function storedMatches(stored: Stored[], query: Query): Promise<Part[]> {
   async function partOf({ segment, deadRows, outdatedRows }: Stored): Promise<Part[]> {
     const rows = await matchesIn(segment, query);
-    if (!rows.includes(1)) return [];
+    if (rows.bits.every((word) => word === 0)) return [];
     const gone = (await Promise.all([deadRows(), outdatedRows()])).flat();
     return [
       {

@@ -1,5 +1,5 @@
 import { filesAt, rowsBefore, type FileRow } from '../../platform/search/lookups.js';
-import { rowsIn, setOf } from '../../platform/search/rows.js';
+import { countOf, rowsIn, setOf, type RowList } from '../../platform/search/rows.js';
 import type { Segment } from '../../platform/search/segment.js';
 import { keyOf } from '../../platform/search/values.js';
 import type { Query } from '../../rules/filter/query.js';
@@ -35,7 +35,7 @@ const sizeOf = ({ rows }: Pick<Group, 'rows'>): number =>
   [...rows.values()].reduce((sum, some) => sum + some.length, 0);
 
 const hitsIn = ({ rows, relevance }: Omit<Group, 'key'>): Hit[] =>
-  [...rows].flatMap(([segment, some]) => some.map((row) => ({ segment, row, relevance })));
+  [...rows].flatMap(([segment, some]) => Array.from(some, (row) => ({ segment, row, relevance })));
 
 /** Gives each hit its `file`. */
 export async function lookUp(hits: Hit[]): Promise<void> {
@@ -60,15 +60,17 @@ async function firstById(
   want: number,
   fromId?: string,
 ): Promise<Hit[]> {
-  async function firstIn([segment, rows]: [Segment, number[]]): Promise<[Segment, number[]]> {
+  async function firstIn([segment, rows]: [Segment, RowList]): Promise<[Segment, RowList]> {
     // `~` is above every character of an id, so the file at `fromId` is included in both directions.
     const edge =
       fromId && rows.length > 0
         ? await rowsBefore(segment, descending ? `${fromId}~` : fromId)
         : undefined;
-    const ahead = edge === undefined ? rows : rows.filter((row) => row < edge === descending);
-    const sorted = Int32Array.from(ahead).sort();
-    return [segment, [...(descending ? sorted.slice(-want) : sorted.slice(0, want))]];
+    const all = new Int32Array(rows);
+    const ahead = edge === undefined ? all : all.filter((row) => row < edge === descending);
+    // They mostly come in order, and to see that is quicker than to sort them.
+    if (ahead.some((row, at) => at > 0 && row < (ahead[at - 1] ?? 0))) ahead.sort();
+    return [segment, descending ? ahead.slice(-want) : ahead.slice(0, want)];
   }
   const firsts = await Promise.all([...group.rows].map(firstIn));
   const comesFirst = (a: Segment, b: Segment): boolean =>
@@ -104,9 +106,8 @@ export async function firstRuns(
   ): Promise<void> {
     const [size, by] = [sizeOf(group), isIdOrder ? undefined : sort[level]];
     if (size === 0) return;
-    const isFew =
-      level === 0 ? by && by.field !== RELEVANCE && size <= FEW_MATCHES : size <= FEW_TIES;
-    if (isFew) {
+    // All of the matches come here only if they are few, or are in the order of their ids.
+    if (level === 0 ? !isIdOrder : size <= FEW_TIES) {
       runs.push(hitsIn(group));
       if (!isAtStart) needed -= size;
     } else if (!by) {
@@ -120,26 +121,42 @@ export async function firstRuns(
       for (const hit of hits) runs.push([hit]);
       needed -= Math.max(0, hits.length - extra);
     } else {
-      const direction = {
-        descending: by.descending !== backwards,
-        from: isAtStart ? keyOf(from?.values[level] ?? null) : undefined,
-      };
       const within = [...group.rows].map(([segment, rows]) => ({
         segment,
         rows: setOf(segment.files, rows),
       }));
-      const groups =
-        by.field === RELEVANCE
-          ? groupsByRelevance(parts, direction)
-          : groupsByField(within, by.field, direction);
-      for await (const tied of groups) {
-        await collect(tied, level + 1, tied.key === direction.from);
-        if (needed <= 0) return;
-      }
+      await divide(within, by, level, isAtStart);
     }
   }
 
-  const all = { rows: new Map(parts.map(({ segment, rows }) => [segment, rowsIn(rows)])) };
-  await collect(all, 0, from !== undefined);
+  /** Collects the groups that the sort field at `level` makes of some rows. */
+  async function divide(
+    within: Pick<Part, 'segment' | 'rows'>[],
+    by: Query['sort'][number],
+    level: number,
+    isAtStart: boolean,
+  ): Promise<void> {
+    const direction = {
+      descending: by.descending !== backwards,
+      from: isAtStart ? keyOf(from?.values[level] ?? null) : undefined,
+    };
+    const groups =
+      by.field === RELEVANCE
+        ? groupsByRelevance(parts, direction)
+        : groupsByField(within, by.field, direction);
+    for await (const tied of groups) {
+      await collect(tied, level + 1, tied.key === direction.from);
+      if (needed <= 0) return;
+    }
+  }
+
+  const total = parts.reduce((sum, { rows }) => sum + countOf(rows), 0);
+  const isAtStart = from !== undefined;
+  if (!isIdOrder && total > (sort[0].field === RELEVANCE ? 0 : FEW_MATCHES))
+    await divide(parts, sort[0], 0, isAtStart);
+  else {
+    const rows = new Map(parts.map(({ segment, rows }) => [segment, rowsIn(rows)]));
+    await collect({ rows }, 0, isAtStart);
+  }
   return { runs, isAll: needed > 0 };
 }

@@ -5,6 +5,7 @@ import { buildSegment, type Built } from '../../platform/search/build.js';
 import { haveSameWords, packEntry, stampOf } from '../../platform/search/entries.js';
 import { allTerms, atLeast, relevanceIn, wordColumns } from '../../platform/search/full-text.js';
 import { fetchEntry, filesAt } from '../../platform/search/lookups.js';
+import { hasRow, setOf, type RowSet } from '../../platform/search/rows.js';
 import { segmentIn } from '../../platform/search/segment.js';
 import { digest } from '../../rules/file/ids.js';
 import type { LiveFile } from '../../rules/file/record.js';
@@ -63,9 +64,10 @@ async function fromOldRows(
   return rows.map((file) => [
     file.id,
     {
-      relevance: matching?.[file.row]
-        ? levels.filter((level) => level[file.row]).length
-        : undefined,
+      relevance:
+        matching && hasRow(matching, file.row)
+          ? levels.filter((level) => hasRow(level, file.row)).length
+          : undefined,
       readText: () => fetchEntry(segment, file).then((unpack) => () => unpack().text),
     },
   ]);
@@ -122,13 +124,15 @@ async function partOf(
     packEntry({ file: needsMeta ? file : { ...file, meta: {} }, text: '' });
   const built = segments.get(name) ?? (await buildSegment(name, files.map(entryOf), fields));
   segments.set(name, built);
+  const reaching = (least: number): RowSet =>
+    setOf(
+      files.length,
+      files.flatMap(({ id }, row) => ((verdicts.get(id)?.relevance ?? 0) >= least ? row : [])),
+    );
   return {
     segment: segmentIn(built.bytes, built.facts),
-    rows: new Uint8Array(files.length).fill(1),
-    atLeast: (least) =>
-      Promise.resolve(
-        Uint8Array.from(files, ({ id }) => Number((verdicts.get(id)?.relevance ?? 0) >= least)),
-      ),
+    rows: reaching(0),
+    atLeast: (least) => Promise.resolve(reaching(least)),
   };
 }
 

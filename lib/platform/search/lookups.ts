@@ -22,7 +22,7 @@ async function selectAll<Row>(
 const ABOVE_ANY_CHARACTER = "CAST(x'f8' AS TEXT)";
 
 export interface SharedValue extends Omit<StoredValue, 'field'> {
-  rows: number[];
+  rows: () => number[];
 }
 
 const VALUES = `SELECT json_group_array(json_array(key, json, flags, first, steps)) FROM (SELECT * FROM vals
@@ -59,7 +59,7 @@ export async function eachValue(
         key,
         json,
         flags,
-        rows: steps ? unpackRows(JSON.parse(`[${first},${steps}]`) as number[]) : [first],
+        rows: () => (steps ? unpackRows(JSON.parse(`[${first},${steps}]`) as number[]) : [first]),
       });
       characters += key.length + json.length + steps.length;
       after = [key, json, flags, first];

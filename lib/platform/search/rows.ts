@@ -1,7 +1,10 @@
 // A segment numbers its files from 0, in the order of their ids. Those numbers are its rows.
 
-/** One byte for each row of a segment: 1 where the row is in the set. */
-export type RowSet = Uint8Array;
+/** One bit for each of a segment's `size` rows, 32 to a word. The bits beyond `size` are 0. */
+export interface RowSet {
+  size: number;
+  bits: Int32Array;
+}
 
 /** Ascending rows as the first and the steps after it, with `-n` for n steps of one. */
 export function packRows(rows: number[]): number[] {
@@ -26,38 +29,49 @@ export function unpackRows(packed: number[]): number[] {
   return rows;
 }
 
-export function addRows(set: RowSet, rows: number[]): RowSet {
-  for (const row of rows) set[row] = 1;
+/** The numbers of some rows. */
+export type RowList = ArrayLike<number> & Iterable<number>;
+
+export function addRows(set: RowSet, rows: RowList): RowSet {
+  const { bits } = set;
+  for (const row of rows) bits[row >> 5] = (bits[row >> 5] ?? 0) | (1 << row);
   return set;
 }
 
-export const setOf = (size: number, rows: number[]): RowSet => addRows(new Uint8Array(size), rows);
+export const setOf = (size: number, rows: RowList = []): RowSet =>
+  addRows({ size, bits: new Int32Array(Math.ceil(size / 32)) }, rows);
 
-export function rowsIn(set: RowSet): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < set.length; row++) if (set[row]) rows.push(row);
-  return rows;
-}
+export const hasRow = ({ bits }: RowSet, row: number): boolean =>
+  ((bits[row >> 5] ?? 0) & (1 << row)) !== 0;
 
-export function countOf(set: RowSet): number {
+export function countOf({ bits }: RowSet): number {
   let count = 0;
-  for (let row = 0; row < set.length; row++) count += set[row] ?? 0;
+  // `word & (word - 1)` is the word without its lowest bit.
+  for (let word of bits) for (; word !== 0; word &= word - 1) count++;
   return count;
 }
 
-// Plain loops, since a set may have a quarter of a million rows and `map` is ten times slower.
-
-export function both(a: RowSet, b: RowSet): RowSet {
-  const set = new Uint8Array(a.length);
-  for (let row = 0; row < set.length; row++) set[row] = (a[row] ?? 0) & (b[row] ?? 0);
-  return set;
+export function rowsIn(set: RowSet): RowList {
+  const { bits } = set;
+  const rows = new Int32Array(countOf(set));
+  for (let at = 0, found = 0; at < bits.length; at++)
+    for (let word = bits[at] ?? 0; word !== 0; word &= word - 1)
+      rows[found++] = 32 * at + 31 - Math.clz32(word & -word);
+  return rows;
 }
 
-export function others(a: RowSet): RowSet {
-  const set = new Uint8Array(a.length);
-  for (let row = 0; row < set.length; row++) set[row] = (a[row] ?? 0) ^ 1;
-  return set;
-}
+const combined =
+  (combine: (a: number, b: number) => number) =>
+  (a: RowSet, b: RowSet): RowSet => ({
+    size: a.size,
+    bits: a.bits.map((word, at) => combine(word, b.bits[at] ?? 0)),
+  });
 
-export const without = (a: RowSet, b: RowSet): RowSet => both(a, others(b));
-export const either = (a: RowSet, b: RowSet): RowSet => others(without(others(a), b));
+export const both = combined((a, b) => a & b);
+export const either = combined((a, b) => a | b);
+export const without = combined((a, b) => a & ~b);
+
+export function others({ size, bits }: RowSet): RowSet {
+  const lastWord = size % 32 === 0 ? -1 : ~(-1 << size);
+  return { size, bits: bits.map((word, at) => ~word & (at === bits.length - 1 ? lastWord : -1)) };
+}

@@ -14,8 +14,9 @@ const LETTER = '[\\p{L}\\p{N}\\p{M}]';
  * dictionary would cut a query differently from the same characters inside a sentence.
  */
 const WORD = new RegExp(`[${LETTER}&&[${UNSPACED}]]|[${LETTER}--[${UNSPACED}]]+`, 'gv');
-/** A character with all that folding may join to it. */
-const CLUSTER = /[^][\p{M}\u1160-\u11ff\uff9e\uff9f]*/gu;
+const JOINED = '[\\p{M}\\u1160-\\u11ff\\uff9e\\uff9f]';
+/** A run of ASCII, which folds letter by letter, or else one character with all that folding may join to it. */
+const PIECE = new RegExp(`([\\0-~]+(?!${JOINED}))|[^]${JOINED}*`, 'gu');
 /** Only so many characters of a word count. */
 const LONGEST = /^.{64}/u;
 
@@ -38,17 +39,20 @@ export interface PlacedWord {
   end: number;
 }
 
-/** The same words, each with its place in the text as it was before folding. It is far slower. */
+/** The same words, each with its place in the text as it was before folding. It is slower. */
 export function placedWordsIn(text: string): PlacedWord[] {
   let folded = '';
-  const origins: [start: number, end: number][] = [];
-  for (const { 0: cluster, index } of text.matchAll(CLUSTER)) {
-    folded += cluster <= '~' && cluster.length === 1 ? cluster.toLowerCase() : foldWords(cluster);
-    while (origins.length < folded.length) origins.push([index, index + cluster.length]);
+  const [starts, ends]: [number[], number[]] = [[], []];
+  for (const { 0: piece, 1: ascii, index } of text.matchAll(PIECE)) {
+    folded += ascii ? ascii.toLowerCase() : foldWords(piece);
+    for (let at = index; starts.length < folded.length; at++) {
+      starts.push(ascii ? at : index);
+      ends.push(ascii ? at + 1 : index + piece.length);
+    }
   }
   return Array.from(folded.matchAll(WORD), ({ 0: word, index }) => ({
     word: shortened(word),
-    start: origins[index]?.[0] ?? 0,
-    end: origins[index + word.length - 1]?.[1] ?? 0,
+    start: starts[index] ?? 0,
+    end: ends[index + word.length - 1] ?? 0,
   }));
 }
