@@ -2,14 +2,17 @@ import sharp, { type Sharp } from 'sharp';
 import type { Picture } from '../../rules/file/facts.js';
 import { layOut, type Rendition } from './picture.js';
 
-function encode(image: Sharp, { format, quality }: Rendition): Sharp {
+/** Up to here, WebP's usual effort costs a few milliseconds and saves about 5% of the bytes. */
+const SMALL_PIXELS = 500_000;
+
+function encode(image: Sharp, { format, quality }: Rendition, isSmall: boolean): Sharp {
   switch (format) {
     case 'jpeg':
       return image.flatten({ background: 'white' }).jpeg({ quality });
     case 'png':
       return image.png();
     case 'webp':
-      return image.webp({ quality, effort: 2 });
+      return image.webp({ quality, effort: isSmall ? 4 : 2 });
     case 'avif':
       return image.avif({ quality, effort: 2 });
   }
@@ -53,7 +56,8 @@ export function encodeRendition(
       background,
     });
   }
-  return encode(image, rendition).toBuffer();
+  const output = fit === 'contain' ? w * h : width * height;
+  return encode(image, rendition, !picture.animated && output <= SMALL_PIXELS).toBuffer();
 }
 
 /** A master needs none of an original's special handling: it is an upright JPEG or PNG in sRGB. */
