@@ -30,7 +30,8 @@ export interface Direction {
 
 type Rows = Pick<Part, 'segment' | 'rows'>;
 
-const FIRST_DISTANCE = 128;
+/** Short, since one value may have thousands of rows, and the first may fill the page. */
+const FIRST_DISTANCE = 8;
 const LONGEST_DISTANCE = 8192;
 
 const rowsOf = (parts: Rows[]): Group['rows'] =>

@@ -1,5 +1,5 @@
 import { filesAt, rowsBefore, type FileRow } from '../../platform/search/lookups.js';
-import { countOf, rowsIn, setOf, type RowList } from '../../platform/search/rows.js';
+import { ascending, countOf, rowsIn, setOf, type RowList } from '../../platform/search/rows.js';
 import type { Segment } from '../../platform/search/segment.js';
 import { keyOf } from '../../platform/search/values.js';
 import type { Query } from '../../rules/filter/query.js';
@@ -66,10 +66,8 @@ async function firstById(
       fromId && rows.length > 0
         ? await rowsBefore(segment, descending ? `${fromId}~` : fromId)
         : undefined;
-    const all = new Int32Array(rows);
+    const all = ascending(rows);
     const ahead = edge === undefined ? all : all.filter((row) => row < edge === descending);
-    // They mostly come in order, and to see that is quicker than to sort them.
-    if (ahead.some((row, at) => at > 0 && row < (ahead[at - 1] ?? 0))) ahead.sort();
     return [segment, descending ? ahead.slice(-want) : ahead.slice(0, want)];
   }
   const firsts = await Promise.all([...group.rows].map(firstIn));

@@ -44,16 +44,20 @@ export const setOf = (size: number, rows: RowList = []): RowSet =>
 export const hasRow = ({ bits }: RowSet, row: number): boolean =>
   ((bits[row >> 5] ?? 0) & (1 << row)) !== 0;
 
-export function countOf({ bits }: RowSet): number {
-  let count = 0;
-  // `word & (word - 1)` is the word without its lowest bit.
-  for (let word of bits) for (; word !== 0; word &= word - 1) count++;
-  return count;
+/** Adds up the bits in pairs, then in fours, then in bytes. */
+function bitsIn(word: number): number {
+  const pairs = word - ((word >>> 1) & 0x55555555);
+  const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
+
+export const countOf = ({ bits }: RowSet): number =>
+  bits.reduce((count, word) => count + bitsIn(word), 0);
 
 export function rowsIn(set: RowSet): RowList {
   const { bits } = set;
   const rows = new Int32Array(countOf(set));
+  // `word & -word` is a word's lowest bit, and `word & (word - 1)` the rest.
   for (let at = 0, found = 0; at < bits.length; at++)
     for (let word = bits[at] ?? 0; word !== 0; word &= word - 1)
       rows[found++] = 32 * at + 31 - Math.clz32(word & -word);
@@ -74,4 +78,12 @@ export const without = combined((a, b) => a & ~b);
 export function others({ size, bits }: RowSet): RowSet {
   const lastWord = size % 32 === 0 ? -1 : ~(-1 << size);
   return { size, bits: bits.map((word, at) => ~word & (at === bits.length - 1 ? lastWord : -1)) };
+}
+
+/** They mostly come in order, and to see that is quicker than to sort them. */
+export function ascending(rows: RowList): Int32Array {
+  const copy = new Int32Array(rows);
+  for (let at = 1; at < copy.length; at++)
+    if ((copy[at] ?? 0) < (copy[at - 1] ?? 0)) return copy.sort();
+  return copy;
 }
