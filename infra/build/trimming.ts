@@ -1,5 +1,4 @@
 import { readFile } from 'node:fs/promises';
-import { isBuiltin } from 'node:module';
 import type { Loader, Plugin } from 'esbuild';
 
 /** Takes lines out of the files that match, so that the bundler can drop what only those lines use. */
@@ -13,27 +12,8 @@ const without = (name: string, filter: RegExp, lines: RegExp, loader: Loader): P
   },
 });
 
-/**
- * To import one of Node's own modules is to evaluate all its exports, and some load much: those of
- * `node:http` load the whole of `fetch`. `require` leaves them until they are used.
- */
-const requireBuiltIns: Plugin = {
-  name: 'require-built-ins',
-  setup(bundler) {
-    bundler.onResolve({ filter: /^[\w:/]+$/ }, ({ path, kind }) =>
-      isBuiltin(path) && kind === 'import-statement'
-        ? { path: path.replace(/^(node:)?/, 'node:'), namespace: 'built-in', sideEffects: false }
-        : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: 'built-in' }, ({ path }) => ({
-      contents: `module.exports = require(${JSON.stringify(path)});`,
-    }));
-  },
-};
-
 /** What a function would parse and build at every cold start, and never use. */
 export const TRIMMING: Plugin[] = [
-  requireBuiltIns,
   // SSM has 140 classes of errors. An error without its class keeps its name and message, and is retried as before.
   without(
     'ssm-errors',
