@@ -43,7 +43,7 @@ export async function client(bench: Bench): Promise<void> {
   }
 
   const [ours = 0, floor = 0] = await inTurns(
-    7,
+    5,
     throughClient,
     async () => (await timed(() => pMap(files, bare, { concurrency: CONCURRENCY }))).ms,
   );

@@ -12,7 +12,7 @@ import type { StoredFile } from '../../lib/rules/file/record.js';
 import { loadSpace, RARE_WORD } from '../dataset.js';
 import { delayed, type Delayed } from '../delay.js';
 import { against, figure, median, table, timed } from '../report.js';
-import type { Bench } from '../stack.js';
+import type { Bench, Process } from '../stack.js';
 import { COMMONEST, SELDOM, withTexts, wordsAt } from '../texts.js';
 
 const FILES = Number(process.env.BENCH_FILES ?? 100_000);
@@ -142,7 +142,8 @@ async function measure(
   expected: Expected,
 ): Promise<(string | number)[]> {
   const env = { STOWAGE_TABLE: TABLE, AWS_ENDPOINT_URL_S3: s3.url };
-  const process = await bench.launch('files', undefined, undefined, env);
+  const launch = (): Promise<Process> => bench.launch('files', undefined, undefined, env);
+  let process = await launch();
   const ids = expected
     .toReversed()
     .sort((a, b) => b.rank - a.rank)
@@ -169,6 +170,12 @@ async function measure(
   }
 
   const cold = await ask(0);
+  const colds = [cold];
+  while (colds.length < 3) {
+    await process.stop();
+    process = await launch();
+    colds.push(await ask(0));
+  }
   const again = [];
   for (let round = 0; round < 7; round++) again.push(await ask(0));
   const next = cold.page.next ? await ask(PAGE, cold.page.next) : undefined;
@@ -178,7 +185,7 @@ async function measure(
     against(cold.page.stats.itemsRead, 150),
     against(cold.reads, 60),
     against(Math.max(...again.map(({ reads }) => reads)), 0),
-    against(cold.ms, 1500),
+    against(median(colds.map(({ ms }) => ms)), 1500),
     against(median(again.map(({ ms }) => ms)), 100),
     next ? `${figure(next.ms)}, ${next.reads} reads` : '',
     against(Math.max(...[...again, next ?? cold].map(({ peakMiB }) => peakMiB)), 400),
