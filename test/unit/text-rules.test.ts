@@ -7,6 +7,7 @@ import { scan } from '../../lib/content/identify/scan.js';
 import { createSource } from '../../lib/content/kind/source.js';
 import { createEntryNamer } from '../../lib/features/exports/entry-names.js';
 import { contentDisposition } from '../../lib/platform/storage/headers.js';
+import { placedWordsIn, wordsIn } from '../../lib/rules/filter/words.js';
 import { compound, zip } from '../support/documents.js';
 
 const seeded = { seed: 1, numRuns: 500 };
@@ -91,4 +92,20 @@ test('a storage fault while reading a container is not taken for a broken file',
   await expect(
     identify({ head, beyondAscii: head }, source, { name: 'a', type: 'a/b' }),
   ).rejects.toThrow('Storage failed');
+});
+
+test('ASCII has the same words beside other scripts, and each word is where it is said to be', () => {
+  const unit = fc.constantFrom(...'aZ7_ -\n~éﬁЖ日', '\u0301');
+  fc.assert(
+    fc.property(fc.string({ unit: 'binary-ascii' }), fc.string({ unit }), (ascii, mixed) => {
+      expect(wordsIn(`${ascii} ж`)).toEqual([...wordsIn(ascii), 'ж']);
+      for (const text of [ascii, mixed]) {
+        const placed = placedWordsIn(text);
+        expect(placed.map(({ word }) => word)).toEqual(wordsIn(text));
+        for (const { word, start, end } of placed)
+          expect(wordsIn(text.slice(start, end))).toEqual([word]);
+      }
+    }),
+    { seed: 1, numRuns: 500 },
+  );
 });

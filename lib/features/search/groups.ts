@@ -1,3 +1,5 @@
+import { LRUCache } from 'lru-cache';
+import { MiB } from '../../contract/limits.js';
 import { BEST } from '../../platform/search/full-text.js';
 import { eachValue, keyBeyond, type SharedValue } from '../../platform/search/lookups.js';
 import {
@@ -30,8 +32,7 @@ export interface Direction {
 
 type Rows = Pick<Part, 'segment' | 'rows'>;
 
-/** Short, since one value may have thousands of rows, and the first may fill the page. */
-const FIRST_DISTANCE = 8;
+const FIRST_DISTANCE = 128;
 const LONGEST_DISTANCE = 8192;
 
 const rowsOf = (parts: Rows[]): Group['rows'] =>
@@ -51,8 +52,35 @@ async function missingValue(parts: Rows[], field: string): Promise<Group> {
   return { key: PRESENT, rows: rowsOf(await Promise.all(parts.map(lacking))) };
 }
 
+type Sorting = Pick<SharedValue, 'key' | 'rows'>;
+
+/** Kept, since page after page may fall among the files of one value. */
+const stretches = new LRUCache<string, Sorting[]>({
+  maxSize: 24 * MiB,
+  // A value's rows are still packed, and take a kilobyte at most.
+  sizeCalculation: (values, name) =>
+    values.reduce((sum, { key }) => sum + 1200 + 2 * key.length, 2 * name.length),
+});
+
+async function valuesBetween(
+  segment: Segment,
+  field: string,
+  low: string,
+  high: string,
+): Promise<Sorting[]> {
+  const name = JSON.stringify([segment.name, field, low, high]);
+  const known = stretches.get(name);
+  if (known) return known;
+  const values: Sorting[] = [];
+  await eachValue(segment, field, { low, high }, ({ key, flags, rows }) => {
+    if (flags & SORTS && key !== PRESENT) values.push({ key, rows });
+  });
+  stretches.set(name, values);
+  return values;
+}
+
 /** The values that tie on one key, each with the part that it is in. */
-type Tie = [key: string, values: [Rows, SharedValue][]];
+type Tie = [key: string, values: [Rows, Sorting][]];
 
 /** Those whose keys lie from `low` to `high`, ascending. */
 async function tiesBetween(
@@ -62,13 +90,14 @@ async function tiesBetween(
   high: string,
 ): Promise<Tie[]> {
   const ties = new Map<string, Tie[1]>();
-  function add(part: Rows, value: SharedValue): void {
-    if (!(value.flags & SORTS) || value.key === PRESENT) return;
-    if (!ties.get(value.key)?.push([part, value])) ties.set(value.key, [[part, value]]);
+  async function add(part: Rows): Promise<void> {
+    for (const value of await valuesBetween(part.segment, field, low, high)) {
+      const tied = ties.get(value.key) ?? [];
+      tied.push([part, value]);
+      ties.set(value.key, tied);
+    }
   }
-  await Promise.all(
-    parts.map((part) => eachValue(part.segment, field, { low, high }, (value) => add(part, value))),
-  );
+  await Promise.all(parts.map(add));
   return [...ties].sort(([a], [b]) => compareText(a, b));
 }
 

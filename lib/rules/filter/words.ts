@@ -14,6 +14,9 @@ const LETTER = '[\\p{L}\\p{N}\\p{M}]';
  * dictionary would cut a query differently from the same characters inside a sentence.
  */
 const WORD = new RegExp(`[${LETTER}&&[${UNSPACED}]]|[${LETTER}--[${UNSPACED}]]+`, 'gv');
+/** The short pattern finds the same words in folded ASCII, several times faster. */
+const patternFor = (folded: string): RegExp => (/[^\0-~]/.test(folded) ? WORD : /[a-z\d]+/g);
+
 const JOINED = '[\\p{M}\\u1160-\\u11ff\\uff9e\\uff9f]';
 /** A run of ASCII, which folds letter by letter, or else one character with all that folding may join to it. */
 const PIECE = new RegExp(`([\\0-~]+(?!${JOINED}))|[^]${JOINED}*`, 'gu');
@@ -30,8 +33,10 @@ export const foldWords = (text: string): string =>
 const shortened = (word: string): string =>
   word.length > 64 ? (LONGEST.exec(word)?.[0] ?? word) : word;
 
-export const wordsIn = (text: string): string[] =>
-  (foldWords(text).match(WORD) ?? []).map(shortened);
+export function wordsIn(text: string): string[] {
+  const folded = foldWords(text);
+  return (folded.match(patternFor(folded)) ?? []).map(shortened);
+}
 
 export interface PlacedWord {
   word: string;
@@ -50,7 +55,7 @@ export function placedWordsIn(text: string): PlacedWord[] {
       ends.push(ascii ? at + 1 : index + piece.length);
     }
   }
-  return Array.from(folded.matchAll(WORD), ({ 0: word, index }) => ({
+  return Array.from(folded.matchAll(patternFor(folded)), ({ 0: word, index }) => ({
     word: shortened(word),
     start: starts[index] ?? 0,
     end: ends[index + word.length - 1] ?? 0,
