@@ -213,7 +213,8 @@ test("a change that keeps losing to others gives up well before its function's t
   let lost = 0;
   async function transact(writes) {
     world.skip(4000);
-    await editFile(files, target, () => ({ meta: { lost: ++lost } }));
+    const meta = { lost: ++lost };
+    await editFile(files, target, () => ({ meta }));
     return files.table.transact(writes);
   }
   await expect(
