@@ -26,7 +26,7 @@ const PRICES = {
   message: 1.4,
   gigabyteSecond: 16.7,
 };
-const UPLOAD_WITHOUT_INDEX = 70;
+const UPLOAD_WITHOUT_INDEX = 74;
 const WORKER_GIGABYTES = 3008 / 1024;
 /** A mark is written in the change's transaction. */
 const MARK_UNITS = 2;

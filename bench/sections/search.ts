@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { CreateBucketCommand } from '@aws-sdk/client-s3';
 import { ensureTable } from '../../infra/local/servers.js';
 import { MiB } from '../../lib/contract/limits.js';
 import type { FilePage } from '../../lib/contract/listing.js';
@@ -18,8 +19,8 @@ import { COMMONEST, SELDOM, withTexts, wordsAt } from '../texts.js';
 const FILES = Number(process.env.BENCH_FILES ?? 100_000);
 const PAGE = 50;
 const S3_DELAY_MS = 25;
-/** The stack's own functions do not know this table, and so keep out. */
-const TABLE = 'bench-search';
+/** The stack's own functions know neither, and so keep out. In their bucket, the sweeper would take the index for an orphan. */
+const [TABLE, BUCKET] = ['bench-search', 'bench-search'];
 const SPACE = 'search';
 const SHA256 = 'ab'.repeat(32);
 
@@ -111,12 +112,13 @@ async function load(bench: Bench): Promise<Map<Case, Expected>> {
 
 /** As for a space of the first release: the worker's own code builds it from the table. */
 async function buildIndex(bench: Bench): Promise<void> {
+  await bench.s3.send(new CreateBucketCommand({ Bucket: BUCKET }));
   const space = spaceKey(SPACE);
   const orders: IndexOrder[] = [{ space }];
   const services = {
     ...bench.services,
     table: createTable(TABLE, bench.dynamodb),
-    storage: { ...bench.storage, files: withTexts(bench.storage.files) },
+    storage: { ...bench.storage, files: withTexts({ ...bench.storage.files, name: BUCKET }) },
     indexing: {
       ...bench.services.indexing,
       send: (order: IndexOrder) => Promise.resolve(void orders.push(order)),
@@ -141,7 +143,7 @@ async function measure(
   { query }: Case,
   expected: Expected,
 ): Promise<(string | number)[]> {
-  const env = { STOWAGE_TABLE: TABLE, AWS_ENDPOINT_URL_S3: s3.url };
+  const env = { STOWAGE_TABLE: TABLE, STOWAGE_FILES_BUCKET: BUCKET, AWS_ENDPOINT_URL_S3: s3.url };
   const launch = (): Promise<Process> => bench.launch('files', undefined, undefined, env);
   let process = await launch();
   const ids = expected
