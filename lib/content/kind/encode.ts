@@ -2,7 +2,7 @@ import sharp, { type Sharp } from 'sharp';
 import type { Picture } from '../../rules/file/facts.js';
 import { layOut, type Rendition } from './picture.js';
 
-/** Up to here, WebP's usual effort costs a few milliseconds and saves about 5% of the bytes. */
+/** Up to here, WebP's usual effort costs a few milliseconds and saves 3 to 4% of the bytes. */
 const SMALL_PIXELS = 500_000;
 
 function encode(image: Sharp, { format, quality }: Rendition, isSmall: boolean): Sharp {

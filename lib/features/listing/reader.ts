@@ -3,7 +3,13 @@ import { lazy } from '../../platform/aws/environment.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import { readEntries, type Entry } from '../../platform/catalog/paths.js';
 import { orderKeyOf } from '../../platform/catalog/planning/order.js';
-import { plan, subsetsOf, type Path, type Plan } from '../../platform/catalog/planning/plan.js';
+import {
+  plan,
+  subsetsOf,
+  type Path,
+  type Plan,
+  type Sizes,
+} from '../../platform/catalog/planning/plan.js';
 import { newMeter, type Meter, type Table } from '../../platform/catalog/table.js';
 import { counterName, estimateCounts } from '../../platform/catalog/tally.js';
 import type { LiveFile } from '../../rules/file/record.js';
@@ -19,7 +25,7 @@ export interface Reader {
   budget: number;
   startedAt: number;
   /** About how many files the query's view has, and each of its subsets. */
-  sizes: () => Promise<{ total: number; counts: number[] }>;
+  sizes: Sizes['counts'];
 }
 
 export function newReader(table: Table, space: string, query: Query, budget: number): Reader {

@@ -30,12 +30,12 @@ export interface Direction {
   from?: string;
 }
 
-type Rows = Pick<Part, 'segment' | 'rows'>;
+export type Rows = Pick<Part, 'segment' | 'rows'>;
 
 const FIRST_DISTANCE = 128;
 const LONGEST_DISTANCE = 8192;
 
-const rowsOf = (parts: Rows[]): Group['rows'] =>
+export const rowsOf = (parts: Rows[]): Group['rows'] =>
   new Map(parts.map(({ segment, rows }) => [segment, rowsIn(rows)]));
 
 async function missingValue(parts: Rows[], field: string): Promise<Group> {

@@ -1,10 +1,10 @@
 import { filesAt, rowsBefore, type FileRow } from '../../platform/search/lookups.js';
-import { ascending, countOf, rowsIn, setOf, type RowList } from '../../platform/search/rows.js';
+import { ascending, countOf, setOf, type RowList } from '../../platform/search/rows.js';
 import type { Segment } from '../../platform/search/segment.js';
 import { keyOf } from '../../platform/search/values.js';
 import type { Query } from '../../rules/filter/query.js';
 import { RELEVANCE, type Row } from '../../rules/filter/sort.js';
-import { groupsByField, groupsByRelevance, type Group } from './groups.js';
+import { groupsByField, groupsByRelevance, rowsOf, type Group, type Rows } from './groups.js';
 import type { Part } from './matching.js';
 
 export interface Hit {
@@ -129,7 +129,7 @@ export async function firstRuns(
 
   /** Collects the groups that the sort field at `level` makes of some rows. */
   async function divide(
-    within: Pick<Part, 'segment' | 'rows'>[],
+    within: Rows[],
     by: Query['sort'][number],
     level: number,
     isAtStart: boolean,
@@ -152,9 +152,6 @@ export async function firstRuns(
   const isAtStart = from !== undefined;
   if (!isIdOrder && total > (sort[0].field === RELEVANCE ? 0 : FEW_MATCHES))
     await divide(parts, sort[0], 0, isAtStart);
-  else {
-    const rows = new Map(parts.map(({ segment, rows }) => [segment, rowsIn(rows)]));
-    await collect({ rows }, 0, isAtStart);
-  }
+  else await collect({ rows: rowsOf(parts) }, 0, isAtStart);
   return { runs, isAll: needed > 0 };
 }

@@ -82,6 +82,9 @@ export function counterKey(space: string, name: string): Key {
   };
 }
 
+const counterKeys = (space: string, names: string[]): Key[] =>
+  [...new Set(names)].map((name) => counterKey(space, name));
+
 export const shardKey = (space: string, shard: number): Key => ({
   pk: partitions.shards(space),
   sk: String(shard),
@@ -151,7 +154,7 @@ export async function readCounts(
   meter?: Meter,
 ): Promise<Counts> {
   if (names.length === 0) return sumShards(await readShards(table, space, meter));
-  const keys = [...new Set(names)].map((name) => counterKey(space, name));
+  const keys = counterKeys(space, names);
   return withShards(table, space, meter, async (counts) =>
     addCounts(counts, counterEntries(await table.getMany(keys, meter))),
   );
@@ -164,7 +167,7 @@ export async function estimateCounts(
   names: string[],
   meter: Meter,
 ): Promise<Counts> {
-  const keys = [...new Set(names)].map((name) => counterKey(space, name));
+  const keys = counterKeys(space, names);
   const [shards, counters] = await Promise.all([
     readShards(table, space, meter),
     table.getMany(keys, meter),

@@ -28,7 +28,7 @@ function addressOf(bucket: string, region: string): string {
 
 /**
  * The URL that `getSignedUrl` gives, from a function's environment. That one needs the S3 client,
- * which would be a quarter of a cold start, and most requests to `uploads` have no other use for it.
+ * which would lengthen every cold start, and most requests to `uploads` have no other use for it.
  */
 async function signWithoutClient(
   bucket: string,
