@@ -29,14 +29,11 @@ const sourcesIn = (folder: RegExp): ts.SourceFile[] =>
   program.getSourceFiles().filter((source) => folder.test(pathOf(source)));
 
 /** A type that names a value is spelt out. Any other stays as it was written. */
-function declare(node: ts.TypeAliasDeclaration | ts.InterfaceDeclaration): {
-  name: string;
-  text: string;
-} {
-  const [name, written] = [node.name.text, node.getText().replace(/^export /, '')];
-  if (!written.includes('typeof ')) return { name, text: `export ${written}\n` };
+function declare(node: ts.TypeAliasDeclaration | ts.InterfaceDeclaration): string {
+  const written = node.getText().replace(/^export /, '');
+  if (!written.includes('typeof ')) return `export ${written}\n`;
   const spelt = checker.typeToString(checker.getTypeAtLocation(node.name), undefined, IN_FULL);
-  return { name, text: `export type ${name} = ${spelt};\n` };
+  return `export type ${node.name.text} = ${spelt};\n`;
 }
 
 const contract = sourcesIn(/^lib\/contract\//).map((source) => ({
@@ -46,12 +43,12 @@ const contract = sourcesIn(/^lib\/contract\//).map((source) => ({
     .map(declare),
 }));
 
-/** All are declared in one file, since they name each other. Each module of the contract passes its own on. */
+/** All are declared in one file, since they name each other. Each module of the contract passes them on. */
 const declarations = new Map<string, string>([
-  ['lib/contract.d.ts', contract.flatMap(({ types }) => types.map(({ text }) => text)).join('')],
-  ...contract.map(({ path, types }): [string, string] => [
+  ['lib/contract.d.ts', contract.flatMap(({ types }) => types).join('')],
+  ...contract.map(({ path }): [string, string] => [
     path.replace(/\.ts$/, '.d.ts'),
-    `export type { ${types.map(({ name }) => name).join(', ')} } from '../contract.js';\n`,
+    "export * from '../contract.js';\n",
   ]),
 ]);
 

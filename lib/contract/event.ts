@@ -10,6 +10,7 @@ export const EVENT_TYPES = [
   'file.purged',
   'file.replaced',
   'file.review',
+  'file.accepted',
   'export.ready',
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];

@@ -1,28 +1,20 @@
 import * as z from 'zod/mini';
+import {
+  expiresInSchema,
+  givenLabels,
+  patchedLabels,
+  shownLabels,
+  visibilitySchema,
+} from './labels.js';
 
-export type Json = string | number | boolean | null | Json[] | { [key: string]: Json };
-export type Meta = Record<string, Json>;
-
-export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
-/** Passed through whole: a record schema would drop a key named `__proto__`. */
-export const metaSchema = z.custom<Meta>(isObject, 'expected an object');
-
-export const visibilitySchema = z.enum(['public', 'private']);
-export type Visibility = z.infer<typeof visibilitySchema>;
+export { isObject, visibilitySchema } from './labels.js';
+export type { Focus, Json, Meta, Visibility } from './labels.js';
 
 export const viewSchema = z.enum(['ready', 'trash', 'pending', 'rejected']);
 export type View = z.infer<typeof viewSchema>;
 
 export const refusalSchema = z.object({ code: z.string(), detail: z.string() });
 export type Refusal = z.infer<typeof refusalSchema>;
-
-const share = z.number().check(z.gte(0), z.lte(1));
-
-/** A point of the upright picture, from its top left corner. */
-export const focusSchema = z.strictObject({ x: share, y: share });
-export type Focus = z.infer<typeof focusSchema>;
 
 const picture = {
   width: z.number(),
@@ -55,29 +47,29 @@ const matchSchema = z.object({
 });
 export type Match = z.infer<typeof matchSchema>;
 
+const allowedSchema = z.enum(['write', 'replace', 'delete']);
+export type Allowed = z.infer<typeof allowedSchema>;
+
 export const fileSchema = z.object({
   id: z.string(),
   name: z.string(),
-  folder: z.string(),
   size: z.number(),
   type: z.string(),
   sha256: z.optional(z.string()),
   status: z.enum(['pending', 'ready', 'rejected']),
   error: z.optional(refusalSchema),
   policy: z.string(),
-  visibility: visibilitySchema,
   owner: z.string(),
-  tags: z.array(z.string()),
-  meta: metaSchema,
+  ...shownLabels,
   createdAt: z.string(),
   updatedAt: z.string(),
   deletedAt: z.optional(z.string()),
-  expiresAt: z.optional(z.string()),
   reviewBy: z.optional(z.string()),
   version: z.number(),
   revision: z.optional(z.number()),
   url: z.optional(z.string()),
-  focus: z.optional(focusSchema),
+  /** What the token that asked may do to the file. An event has no token, and so no such list. */
+  allowed: z.optional(z.array(allowedSchema)),
   image: z.optional(
     z.object({ ...picture, takenAt: z.optional(z.string()), camera: z.optional(z.string()) }),
   ),
@@ -91,21 +83,17 @@ export type StowageFile = z.infer<typeof fileSchema>;
 
 export const patchSchema = z.strictObject({
   name: z.optional(z.string()),
-  folder: z.nullish(z.string()),
-  tags: z.nullish(z.array(z.string())),
-  meta: z.nullish(metaSchema),
+  ...patchedLabels,
+  // Its blank value depends on the policy, so it has to be named.
   visibility: z.optional(visibilitySchema),
-  focus: z.nullish(focusSchema),
-  expiresAt: z.nullish(z.string()),
 });
 export type FilePatch = z.infer<typeof patchSchema>;
 
 export const copySchema = z.strictObject({
   name: z.optional(z.string()),
-  folder: z.optional(z.string()),
-  tags: z.optional(z.array(z.string())),
-  meta: z.optional(metaSchema),
-  visibility: z.optional(visibilitySchema),
+  ...givenLabels,
+  /** `null` for a copy that does not expire. */
+  expiresIn: z.nullish(expiresInSchema),
 });
 export type CopyRequest = z.infer<typeof copySchema>;
 
@@ -134,6 +122,8 @@ export const batchSchema = z.strictObject({
   action: z.enum(['trash', 'restore', 'purge', 'tag', 'untag', 'move']),
   tags: z.optional(z.array(z.string())),
   folder: z.optional(z.string()),
+  /** Where the caller saw the files. One that is in another view by now is left alone. */
+  view: z.optional(viewSchema),
 });
 export type BatchRequest = z.infer<typeof batchSchema>;
 
@@ -158,6 +148,7 @@ const actionSchema = z.enum([
   'purged',
   'replaced',
   'review',
+  'accepted',
 ]);
 export type Action = z.infer<typeof actionSchema>;
 

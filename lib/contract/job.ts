@@ -7,6 +7,8 @@ export const jobRequestSchema = z.strictObject({
   q: z.optional(z.string()),
   text: z.optional(z.string()),
   view: z.optional(viewSchema),
+  /** Says that the job is meant for every file of its view, where it has no query. */
+  all: z.optional(z.boolean()),
   tags: batchSchema.shape.tags,
   folder: batchSchema.shape.folder,
 });

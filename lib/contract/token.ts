@@ -28,5 +28,7 @@ export const identitySchema = z.object({
   sub: z.string(),
   space: z.string(),
   scopes: z.array(z.enum(SCOPES)),
+  /** The rights that a rule narrows to some files. Absent where the token has no rule. */
+  rules: z.optional(z.array(z.enum(RIGHTS))),
 });
 export type Identity = z.infer<typeof identitySchema>;

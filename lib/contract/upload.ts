@@ -1,11 +1,9 @@
 import * as z from 'zod/mini';
-import { fileSchema, focusSchema, metaSchema, refusalSchema, visibilitySchema } from './file.js';
-import { limits } from './limits.js';
+import { fileSchema, refusalSchema } from './file.js';
+import { expiresInSchema, givenLabels } from './labels.js';
 
 const modeSchema = z.enum(['put', 'form', 'multipart']);
 export type UploadMode = z.infer<typeof modeSchema>;
-
-export const expiresInSchema = z.int().check(z.gte(1), z.lte(limits.expirySeconds));
 
 const onConflict = z.optional(z.enum(['keep', 'replace', 'refuse']));
 
@@ -13,12 +11,10 @@ const described = {
   name: z.string(),
   type: z.nullish(z.string().check(z.maxLength(255))),
   sha256: z.optional(z.string().check(z.regex(/^[\da-f]{64}$/i, 'expected 64 hexadecimal digits'))),
-  folder: z.optional(z.string()),
-  tags: z.optional(z.array(z.string())),
-  meta: z.optional(metaSchema),
-  visibility: z.optional(visibilitySchema),
-  focus: z.optional(focusSchema),
+  ...givenLabels,
   replaces: z.optional(z.string()),
+  /** Beside `replaces`: the revision that the sender means to replace, and no later one. */
+  ifRevision: z.optional(z.int().check(z.gte(1))),
   expiresIn: z.optional(expiresInSchema),
   createdAt: z.optional(z.string()),
 };

@@ -15,6 +15,7 @@ const VERBS = {
   purged: 'Purged',
   replaced: 'Replaced',
   review: 'Sent for review',
+  accepted: 'Accepted in review',
 };
 
 export function History({ file }: { file: StowageFile }): JSX.Element {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
-import { fileSchema, metaSchema } from '../../contract/file.js';
+import { fileSchema } from '../../contract/file.js';
+import { metaSchema } from '../../contract/labels.js';
 import { SCOPES } from '../../contract/token.js';
 import type { Contract } from '../http/route.js';
 import { aboutRoutes } from './about.js';

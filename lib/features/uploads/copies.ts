@@ -73,7 +73,16 @@ export async function copyFile(
     policyNamed(services.settings, source.policy),
     source.visibility,
   );
-  const labels = { name, folder, tags, meta, focus, visibility, ...request };
+  const labels = {
+    name,
+    folder,
+    tags,
+    meta,
+    focus,
+    visibility,
+    ...request,
+    expiresIn: request.expiresIn ?? undefined,
+  };
   return uploadFrom(
     services,
     caller,

@@ -3,6 +3,7 @@ import { parseBytes } from '../../contract/bytes.js';
 import { EVENT_TYPES } from '../../contract/event.js';
 import { isObject, visibilitySchema } from '../../contract/file.js';
 import { describeIssue } from '../../contract/issue.js';
+import { expiresInSchema } from '../../contract/labels.js';
 import { limits } from '../../contract/limits.js';
 import { renditionSchema, side } from '../../contract/link.js';
 import {
@@ -12,7 +13,6 @@ import {
   type Policy,
 } from '../../contract/policy.js';
 import { SCOPES } from '../../contract/token.js';
-import { expiresInSchema } from '../../contract/upload.js';
 import { parseFilter } from '../filter/parse.js';
 import { ACCEPT_ENTRY } from '../media-types/family.js';
 import { normalizeAccept } from '../policy/accept.js';
@@ -152,6 +152,7 @@ const role = z.strictObject({
 const claimName = z.optional(z.string().check(filled));
 
 const schema = z.strictObject({
+  strict: z._default(z.boolean(), false),
   roles: z.optional(z.record(z.string().check(filled), role)),
   policies: z._default(z.record(name, policy), {}),
   cors: z.prefault(
