@@ -4,7 +4,9 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { checkClaims } from '../client/claims.js';
 import { createClient, type Meta, type Stowage } from '../client/index.js';
+import type { WellSpelt } from '../client/misspellings.js';
 import { mintToken, type Claims } from '../client/server.js';
 
 // `stowage/testing`. The stack runs in a process of its own, out of reach of a test runner's sandbox and fake timers.
@@ -19,7 +21,7 @@ export interface RunningStowage {
   /** Signs this stack's tokens. */
   secret: string;
   webhookSecret: string;
-  client<M = Meta>(claims: Claims): Stowage<M>;
+  client<M = Meta>(claims: Claims & WellSpelt): Stowage<M>;
   /** Ends the stack and removes all that it stored. It also ends with this process. */
   stop(): Promise<void>;
 }
@@ -88,7 +90,11 @@ export async function startStowage({ settings = {} }: StartOptions = {}): Promis
   const url = `http://127.0.0.1:${port}`;
   return {
     ...{ url, secret, webhookSecret },
-    client: (claims) => createClient({ url, token: () => mintToken({ ...claims, secret }) }),
+    client(claims) {
+      // Here, so that a mistake is reported where it was made and not at the first request.
+      checkClaims(claims, 'claims');
+      return createClient({ url, token: () => mintToken({ ...claims, secret }) });
+    },
     async stop() {
       if (child.exitCode === null && child.signalCode === null && child.kill())
         await once(child, 'close');

@@ -1,4 +1,4 @@
-import { wrongValue } from './arguments.js';
+import { hasMethods, wrongValue } from './arguments.js';
 
 /** A filter expression whose values have been quoted. */
 export class Filter {
@@ -13,10 +13,17 @@ export class Filter {
   }
 }
 
+/**
+ * Not by `instanceof`: an application may have the class from both packages, or in both module formats.
+ * The method tells it from a visitor's parsed JSON, which can have a `text` but no function.
+ */
+export const isFilter = (value: unknown): value is Filter =>
+  hasMethods(value, 'toJSON') && typeof (value as Filter).text === 'string';
+
 export type FilterValue = string | number | boolean | Date | Filter | readonly FilterValue[];
 
 function literal(value: FilterValue): string {
-  if (value instanceof Filter) return `(${value.text})`;
+  if (isFilter(value)) return `(${value.text})`;
   if (value instanceof Date && !Number.isNaN(value.getTime())) return literal(value.toISOString());
   if (typeof value === 'string') return `'${value.replaceAll("'", "''")}'`;
   if (typeof value === 'boolean' || (typeof value === 'number' && Number.isFinite(value)))
