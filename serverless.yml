@@ -92,6 +92,8 @@ functions:
       - httpApi: GET /v1/jobs/{id}
       - httpApi: POST /v1/folders/move
       - httpApi: GET /v1/spaces
+      - httpApi: PATCH /v1/spaces
+      - httpApi: DELETE /v1/spaces
       - httpApi: PATCH /v1/spaces/{name+}
       - httpApi: DELETE /v1/spaces/{name+}
       - httpApi: GET /v1/token

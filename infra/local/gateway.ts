@@ -73,14 +73,18 @@ function compile(routeKey: string): RegExp {
       /\{(\w+)(\+?)\}/g,
       (_, name: string, greedy: string) => `(?<${name}>${greedy ? '.+' : '[^/]+'})`,
     );
-  return new RegExp(`^${pattern}$`);
+  return new RegExp(`^${pattern}$`, 's');
 }
 
-function decodeAll(groups: Record<string, string> = {}): Record<string, string> {
+/**
+ * API Gateway is reported to decode a path before it routes, and then to cut it at a `?`, whose rest joins
+ * the query. So does this, or a name with a `?` would work here and name something else on AWS.
+ */
+function decodedUrl(url: string | undefined): [path: string, query: string] {
+  const [encoded, query] = splitUrl(url);
   try {
-    return Object.fromEntries(
-      Object.entries(groups).map(([name, value]) => [name, decodeURIComponent(value)]),
-    );
+    const [path, cutOff] = splitUrl(decodeURIComponent(encoded));
+    return [path, [cutOff, query].filter(Boolean).join('&')];
   } catch {
     throw new Problem('invalid_request', 'The path has a % that is not a valid escape.');
   }
@@ -96,9 +100,10 @@ export function gateway(routes: [routeKey: string, invoke: Invoke][]): Listener 
     .map(([key, invoke]) => ({ key, invoke, pattern: compile(key) }));
 
   async function answer(request: IncomingMessage): Promise<HttpResult> {
-    const line = `${request.method} ${splitUrl(request.url)[0]}`;
-    const route = compiled.find(({ pattern }) => pattern.test(line));
     const bytes = await readBody(request, PAYLOAD_BYTES);
+    const [rawPath, rawQueryString] = decodedUrl(request.url);
+    const line = `${request.method} ${rawPath}`;
+    const route = compiled.find(({ pattern }) => pattern.test(line));
     const textual =
       bytes &&
       /^(text\/|application\/json)/.test(request.headers['content-type'] ?? '') &&
@@ -110,10 +115,11 @@ export function gateway(routes: [routeKey: string, invoke: Invoke][]): Listener 
         'The request is above 6 MB, the most that Lambda takes. An inline upload holds 4 MiB; use POST /v1/uploads.',
       );
     }
-    const pathParameters = decodeAll(route?.pattern.exec(line)?.groups);
     const event = {
       ...httpEvent(request, route?.key),
-      pathParameters,
+      rawPath,
+      rawQueryString,
+      pathParameters: { ...route?.pattern.exec(line)?.groups },
       body: body || undefined,
       isBase64Encoded: !textual,
     };

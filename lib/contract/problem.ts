@@ -91,6 +91,9 @@ export const count = (n: number): string => String(n).replace(/\B(?=(\d{3})+$)/g
 export const fileNotFound = (id: string): Problem =>
   new Problem('not_found', `There is no file ${quote(id)} in this space.`);
 
+export const invalidToken = (why: string): Problem =>
+  new Problem('invalid_token', `The token ${why}.`);
+
 export function checkBatchSize(size: number, param: string): void {
   if (size <= limits.filesPerCall) return;
   throw new Problem(

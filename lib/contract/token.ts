@@ -21,6 +21,10 @@ export interface Grant {
   policies?: string[];
   /** For each right, the filters that a file has to pass: the role's and the token's own. */
   allow?: Partial<Record<Right, string[]>>;
+  /** The claims that those filters name, as JSON pairs of name and value. DynamoDB's maps would not hold every value. */
+  claims?: string;
+  /** The token was checked under the setting `strict`, which reads its `write` rule more narrowly. */
+  strict?: true;
 }
 
 /** A token as the API takes it, with its role worked in. */

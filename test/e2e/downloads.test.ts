@@ -78,16 +78,12 @@ describe.each([
     const attachment = await ada.content(file, '?disposition=attachment');
     expect(attachment.headers['content-disposition']).toMatch(/^attachment/);
     expect([savedAs(attachment), savedAs(await request(file.url))]).toEqual([kept, kept]);
-    expect(
-      (
-        await request(
-          (await ada.call('GET', `/paths/${encodeURIComponent(kept)}`)).headers.location,
-        )
-      ).text,
-    ).toBe('text');
-    // What API Gateway is reported to do to a URL's path.
-    const cutting = (url, options) => fetch(url.replace(/^([^?]*?)%3F[^?]*/, '$1'), options);
-    const stowage = createClient({ url: stack.url, token: await ada.token, fetch: cutting });
+    // The gateway cuts a path at a `?`, so a name with one has to go in the query.
+    const byPath = await ada.call('GET', `/paths/${encodeURIComponent(kept)}`);
+    const served =
+      byPath.status === 302 ? (await request(byPath.headers.location)).text : byPath.status;
+    expect(served).toBe(kept.includes('?') ? 400 : 'text');
+    const stowage = createClient({ url: stack.url, token: await ada.token });
     expect(await (await stowage.downloadPath(kept)).text()).toBe('text');
   });
 

@@ -149,6 +149,8 @@ test("every route's real requests and responses fit it, with no field left out",
     query: '?wait=20',
   });
   await call('PATCH /v1/spaces/{name}', { body: { quota: { files: 1 } } });
+  await call('PATCH /v1/spaces', { query: '?name=nobody', body: { quota: null } });
+  await call('DELETE /v1/spaces', { query: '?name=nobody' });
   await call('GET /v1/spaces');
   await call('DELETE /v1/spaces/{name}');
   await call('DELETE /v1/files/{id}', { id });

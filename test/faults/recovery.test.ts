@@ -54,7 +54,7 @@ test('events that come at once, twice, or after a purge count a file once and re
 test('a late follow-up of making a file public does not undo making it private', async () => {
   const target = await world.store(world.caller(), BYTES);
   const setTo = (visibility) => editFile(world.as.files, target, () => ({ visibility }));
-  const stale = await setTo('public');
+  const { after: stale } = await setTo('public');
   await setTo('private');
   await catchUp(world.as.files, stale);
   expect(await keys()).toEqual([expect.stringMatching(/^private/)]);

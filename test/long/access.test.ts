@@ -149,6 +149,8 @@ const ROUTES = [
   ],
   ['GET /jobs/{id}', 'job', reads],
   ['GET /spaces', 'none', administers],
+  ['PATCH /spaces', 'none', administers, '?name={name}', { quota: null }],
+  ['DELETE /spaces', 'none', administers, '?name={name}'],
   ['PATCH /spaces/{name}', 'none', administers, '', { quota: null }],
   ['DELETE /spaces/{name}', 'none', administers],
 ].map(([route, subject, may, query = '', body]) => ({ route, subject, may, query, body }));

@@ -15,7 +15,7 @@ test.each([
   [20, 'public'],
   [100, 'private'],
 ])(
-  '%i edits at once of a %s file send about as many events, and none fails',
+  '%i edits at once of a %s file send as many events, and none fails',
   async (edits, visibility) => {
     const ada = stack.space();
     const file = await ada.upload('a.txt', 'text', { visibility });
@@ -35,7 +35,7 @@ test.each([
     await eventually(() => expect(new Set(eventsOf(file)).size).toBe(version - 1));
     // The sweeper has its turn too.
     await sleep((GRACE_SECONDS + 4) * 1000);
-    expect(eventsOf(file).length).toBeLessThanOrEqual(version * 1.1 + 2);
+    expect(eventsOf(file).length).toBe(version - 1);
   },
 );
 

@@ -86,8 +86,8 @@ test('a transaction that meets a conflict or a throttle is tried again, and so i
   const storedAs = (version) => ({
     Item: marshall({ ...toItem({ ...file, version }), v: 1 }, { removeUndefinedValues: true }),
   });
-  const services = { table, settings: {}, now: Date.now, grace: 1 };
-  const rename = () => commit(services, file, { ...file, name: 'b' }, 'updated', { sub: 'a' });
+  const services = { table, settings: { policies: [] }, now: Date.now, grace: 1 };
+  const rename = () => commit(services, file, { type: 'edit', patchFor: () => ({ name: 'b' }) }, { sub: 'a' });
   dynamodb.on(GetItemCommand).resolves(storedAs(2));
   const committed = await rename();
   expect([committed.file.version, inputs(dynamodb, TransactWriteItemsCommand).length]).toEqual([
@@ -98,7 +98,7 @@ test('a transaction that meets a conflict or a throttle is tried again, and so i
   dynamodb.on(TransactWriteItemsCommand).rejects(cancelled('TransactionConflict'));
   dynamodb.on(GetItemCommand).resolves(storedAs(3));
   expect([await rename(), inputs(dynamodb, TransactWriteItemsCommand).length]).toEqual([
-    undefined,
+    { kind: 'outdated' },
     4,
   ]);
 

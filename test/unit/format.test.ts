@@ -5,7 +5,7 @@ import { FORMAT } from '../../lib/platform/catalog/keys.js';
 import { counterKey, countsOf } from '../../lib/platform/catalog/tally.js';
 import { checkedKeys } from '../../lib/platform/storage/keys.js';
 import { spaceKey } from '../../lib/rules/file/ids.js';
-import { describe } from '../../lib/rules/file/record.js';
+import { describe } from '../../lib/rules/lifecycle/show.js';
 
 // Stored data and public links depend on every value here. If this fails, the format has changed:
 // keep the old one readable, and add the new one beside it.

@@ -82,3 +82,27 @@ test.each([
 ])('%j is refused with its path', (settings, message) => {
   expect(() => parseSettings(settings)).toThrow(message);
 });
+
+test.each([
+  ['policies:\n  photos:\n    location:\n', 'policies.photos.location'],
+  ['policies:\n  default:\n', 'policies.default'],
+  ['roles:\n  guest:\n    allow:\n      read:\n', 'roles.guest.allow.read'],
+  ['cors:\n', 'cors'],
+  ['webhooks:\n  - url: https://a.example\n    events:\n', 'webhooks[0].events'],
+])('the blank in %j is an error only under strict', (content, path) => {
+  expect(load(content).strict).toBe(false);
+  expect(() => load(`strict: true\n${content}`)).toThrow(`${path} has no value`);
+});
+
+const AUTH = { issuer: 'https://login.example.com', audience: 'a' };
+
+test.each([
+  [{ strict: null }, 'strict has no value'],
+  [{ strict: 'yes' }, 'strict must be true or false'],
+  [{ defaultRole: 'guest' }, 'defaultRole names "guest"'],
+  [{ auth: { ...AUTH, audience: [] } }, 'auth.audience must not be empty'],
+  [{ auth: { ...AUTH, defaultScope: 'read admin' } }, 'only a role gives admin'],
+  [{ strict: true, auth: { ...AUTH, claims: { role: 'groups' } } }, 'there are no roles'],
+])('%j is refused', (settings, message) => {
+  expect(() => parseSettings(settings)).toThrow(message);
+});

@@ -6,6 +6,7 @@ import { createVerifier, type Verify } from '../../platform/auth/verify.js';
 import { lambdaHandler } from '../../platform/aws/handler.js';
 import { readCdn, RELAY_PATH } from '../../platform/links/cdn.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { checkNothingIgnored, checkPathIsWhole } from './ignored.js';
 import { parseInput, parseJson, parseQueryString } from './input.js';
 import { accessLog, cors, problems, type HttpEvent, type HttpResult } from './middleware.js';
 import { Reply, type Access, type Route } from './route.js';
@@ -17,7 +18,7 @@ const NO_QUERY = z.strictObject({});
 export const missingToken = (): Problem =>
   new Problem('invalid_token', 'Send a token as "Authorization: Bearer <JWT>".');
 
-async function authorize(
+async function authenticate(
   verify: Verify,
   scope: Access,
   { headers }: HttpEvent,
@@ -74,8 +75,10 @@ export function httpHandler<Services extends Needs<'secrets'>>(
   async function dispatch(event: HttpEvent): Promise<HttpResult> {
     const route = byKey.get(event.routeKey.replace(/^HEAD/, 'GET'));
     if (!route) return fallback(event);
-    const caller = await authorize(verify, route.scope, event);
+    const caller = await authenticate(verify, route.scope, event);
     const bytes = Buffer.from(event.body ?? '', event.isBase64Encoded ? 'base64' : 'utf8');
+    if (route.textInPath) checkPathIsWhole(route, event.rawQueryString);
+    if (settings.strict) checkNothingIgnored(route, event.headers, bytes);
     const request = {
       caller,
       method: event.requestContext.http.method,

@@ -33,6 +33,8 @@ export const redirect = (
 export interface Contract<Query = unknown, Body = unknown, Result = unknown> {
   method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
   path: string;
+  /** The path ends in a user's text, which a gateway may have cut short. */
+  textInPath?: true;
   summary: string;
   scope: Access;
   query?: z.ZodMiniType<Query>;

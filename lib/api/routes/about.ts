@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { identitySchema } from '../../contract/token.js';
+import { identitySchema, RIGHTS } from '../../contract/token.js';
 import { route } from '../http/route.js';
 
 const health = route({
@@ -14,11 +14,13 @@ const health = route({
 const identity = route({
   method: 'GET',
   path: '/v1/token',
-  summary: "Get the token's subject, space and scopes",
+  summary: "Get the token's subject, space and scopes, and which rules it has",
   scope: 'token',
   response: identitySchema,
-  handle: ({ caller: { sub, spaceName, scopes } }) =>
-    Promise.resolve({ sub, space: spaceName, scopes }),
+  handle({ caller: { sub, spaceName, scopes, allow } }) {
+    const rules = allow && RIGHTS.filter((right) => allow[right]);
+    return Promise.resolve({ sub, space: spaceName, scopes, rules });
+  },
 });
 
 const openApi = route({

@@ -54,7 +54,7 @@ const restore = route({
   path: '/v1/files/{id}/revisions/{revision}/restore',
   summary: 'Make an earlier content the current one',
   scope: 'write',
-  headers: ['Idempotency-Key'],
+  headers: ['Idempotency-Key', 'If-Match'],
   response: fileSchema,
   async handle(request, services: Settling) {
     const { caller, params } = request;
@@ -64,7 +64,10 @@ const restore = route({
     return present(
       services,
       caller,
-      await restoreRevision(services, caller, params.id, params.revision, once),
+      await restoreRevision(services, caller, params.id, params.revision, {
+        idempotency: once,
+        ifMatch: request.headers['if-match'],
+      }),
     );
   },
 });
@@ -86,7 +89,7 @@ const giveReview = route({
   body: reviewSchema,
   response: fileSchema,
   handle: async ({ caller, params, body }, services: Settling) =>
-    present(services, caller, await review(services, caller, params.id, body)),
+    present(services, caller, await review(services, caller, params.id, body), 'review'),
 });
 
 export const contentRoutes = [copy, listRevisions, restore, readReview, giveReview];

@@ -16,15 +16,16 @@ import {
 import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import { findFile, findPublic, getFile } from '../../features/access/find.js';
 import { readCurrent } from '../../features/delivery/current.js';
+import { chosenExpiry, usualExpiry } from '../../features/delivery/expiry.js';
 import { downloadLink, revisionLink, signedLink } from '../../features/delivery/present.js';
 import { noText, pageOfText, readText } from '../../features/delivery/text.js';
 import { fileAtPath } from '../../features/listing/lookup.js';
 import { resolveRendition, variantRequests } from '../../features/renditions/rendition.js';
 import type { Needs } from '../../features/services/services.js';
-import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';
 import { read } from '../../platform/storage/bucket.js';
 import { originalKey } from '../../platform/storage/keys.js';
-import { mayRead, requireScope, type Caller } from '../../rules/access/caller.js';
+import { mayRead } from '../../rules/access/allow.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
 import {
   iso,
   isPublic,
@@ -33,7 +34,7 @@ import {
   type StoredFile,
 } from '../../rules/file/record.js';
 import { revisionNumbered } from '../../rules/file/revisions.js';
-import { wrongState } from '../../rules/file/states.js';
+import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
 import { cleanName } from '../../rules/policy/names.js';
 import { missingToken } from '../http/api.js';
 import { flag, numeric } from '../http/input.js';
@@ -54,8 +55,8 @@ const contentQuery = z.strictObject({
 type ContentRequest = Request<Caller | undefined, z.infer<typeof contentQuery>>;
 
 function servable(file: FileRecord): StoredFile {
-  if (file.view === 'ready') return file;
-  if (file.view === 'trash' || file.view === 'purged')
+  if (isIn(file, 'ready')) return file;
+  if (isIn(file, 'trashed'))
     throw new Problem('not_found', `The file ${quote(file.id)} is in the trash.`);
   throw wrongState(file, 'it cannot be downloaded');
 }
@@ -107,17 +108,24 @@ async function redirectTo(
     head: request.method === 'HEAD',
   };
   const { caller, query } = request;
+  const expiresAt = usualExpiry(services, caller);
   if (query.revision !== undefined && query.revision !== revisionOf(file)) {
     // An earlier content is not public, whatever the file is.
     if (caller?.space !== file.space) throw caller ? fileNotFound(file.id) : missingToken();
     requireScope(caller, 'read');
     if (rendition) throw noRenditions();
     return redirect(
-      await revisionLink(services, file, revisionNumbered(file, query.revision), download),
+      await revisionLink(
+        services,
+        file,
+        revisionNumbered(file, query.revision),
+        download,
+        expiresAt,
+      ),
     );
   }
   return redirect(
-    await downloadLink(services, file, download),
+    await downloadLink(services, file, download, expiresAt),
     rendition ? { vary: 'Accept' } : {},
   );
 }
@@ -154,6 +162,7 @@ const redirectToPath = async (
 const byPath = route({
   method: 'GET',
   path: '/v1/paths/{path+}',
+  textInPath: true,
   summary: 'Download the newest file at folder/name',
   scope: 'read',
   query: contentQuery,
@@ -183,10 +192,7 @@ const createLink = route({
   response: linkSchema,
   async handle({ caller, params, body, headers }, services: Needs<'links'>) {
     const file = servable(await getFile(services, caller, params.id));
-    const life = body.expiresIn === undefined ? DEFAULT_LINK_LIFE : body.expiresIn * 1000;
-    // Links count in whole seconds, and a short one must not be over before it is sent.
-    const expiresAt =
-      (life < DEFAULT_LINK_LIFE ? Math.ceil : Math.floor)((services.now() + life) / 1000) * 1000;
+    const expiresAt = chosenExpiry(services, caller, body.expiresIn);
     const download = {
       rendition: body.image && resolveRendition(file, body.image, headers.accept),
       disposition: body.disposition,

@@ -20,7 +20,7 @@ const createExport = route({
   status: 202,
   response: exportSchema,
   handle: async ({ caller, body }, services: Needs<'exports' | 'links' | 'storage' | 'indexing'>) =>
-    presentExport(services, await startExport(services, caller, body)),
+    presentExport(services, caller, await startExport(services, caller, body)),
 });
 
 const readExport = route({
@@ -34,6 +34,7 @@ const readExport = route({
     const read = (): ReturnType<typeof getExport> => getExport(services, caller, params.id);
     return presentExport(
       services,
+      caller,
       await poll(query.wait ?? 0, read, ({ status }) => status === 'ready' || status === 'failed'),
     );
   },

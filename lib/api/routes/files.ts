@@ -7,18 +7,21 @@ import {
   patchSchema,
   type StowageFile,
 } from '../../contract/file.js';
+import { fileNotFound } from '../../contract/problem.js';
 import { getFile } from '../../features/access/find.js';
 import { applyBatch } from '../../features/changes/batch.js';
-import { etagOf, type ChangeRequest } from '../../features/changes/change.js';
+import { shownSidesOf, type Changed, type ChangeRequest } from '../../features/changes/change.js';
 import { editFile } from '../../features/changes/edit.js';
 import type { Changing } from '../../features/changes/follow-up.js';
 import { purgeFile, restoreFile, trashFile } from '../../features/changes/removal.js';
-import { present } from '../../features/delivery/present.js';
+import { present, presentIfShown } from '../../features/delivery/present.js';
 import { historyOf } from '../../features/listing/history.js';
 import type { Needs } from '../../features/services/services.js';
 import { eager, poll } from '../../platform/aws/waiting.js';
-import { mayRead, requireScope } from '../../rules/access/caller.js';
-import type { LiveFile } from '../../rules/file/record.js';
+import { mayRead } from '../../rules/access/allow.js';
+import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { etagOf, type LiveFile } from '../../rules/file/record.js';
+import { isPending } from '../../rules/lifecycle/phase.js';
 import { flag } from '../http/input.js';
 import { Reply, route, type Request } from '../http/route.js';
 import { limit, text, wait } from './parameters.js';
@@ -32,12 +35,29 @@ const changeOf = ({ caller, params, headers }: Request): ChangeRequest => ({
   ifMatch: headers['if-match'],
 });
 
-const withEtag = async (
+const withEtag = (file: StowageFile): Reply<StowageFile> => new Reply(file, { etag: etagOf(file) });
+
+/** The file after the caller's change, where the caller may be shown it. */
+async function presentChanged(
   services: Needs<'links'>,
-  { caller }: Request,
-  file: LiveFile,
-): Promise<Reply<StowageFile>> =>
-  new Reply(await present(services, caller, file), { etag: etagOf(file) });
+  caller: Caller,
+  changed: Changed,
+): Promise<StowageFile | undefined> {
+  const sides = shownSidesOf(changed);
+  return sides && presentIfShown(services, caller, sides.after, { changedFrom: sides.before });
+}
+
+/** For a route whose answer is the changed file. */
+async function answerWithChange(
+  services: Editing,
+  request: Request,
+  apply: (asked: ChangeRequest) => Promise<Changed>,
+): Promise<Reply<StowageFile>> {
+  const changed = await apply({ ...changeOf(request), needsRead: true });
+  const file = await presentChanged(services, request.caller, changed);
+  if (!file) throw fileNotFound(request.params.id);
+  return withEtag(file);
+}
 
 const readFile = route({
   method: 'GET',
@@ -53,16 +73,13 @@ const readFile = route({
       if (!mayRead(caller, file)) requireScope(caller, 'read');
       return file;
     }
-    return withEtag(
-      services,
-      request,
-      await poll(
-        query.wait ?? 0,
-        read,
-        (file) => file.view !== 'pending',
-        (_, waited) => eager(waited),
-      ),
+    const file = await poll(
+      query.wait ?? 0,
+      read,
+      (found) => !isPending(found),
+      (_, waited) => eager(waited),
     );
+    return withEtag(await present(services, caller, file));
   },
 });
 
@@ -74,12 +91,8 @@ const patchFile = route({
   headers: ['If-Match'],
   body: patchSchema,
   response: fileSchema,
-  handle: async (request, services: Editing) =>
-    withEtag(
-      services,
-      request,
-      await editFile(services, { ...changeOf(request), needsRead: true }, () => request.body),
-    ),
+  handle: (request, services: Editing) =>
+    answerWithChange(services, request, (asked) => editFile(services, asked, () => request.body)),
 });
 
 const deleteFile = route({
@@ -103,8 +116,8 @@ const restore = route({
   scope: 'write',
   headers: ['If-Match'],
   response: fileSchema,
-  handle: async (request, services: Editing) =>
-    withEtag(services, request, await restoreFile(services, changeOf(request))),
+  handle: (request, services: Editing) =>
+    answerWithChange(services, request, (asked) => restoreFile(services, asked)),
 });
 
 const batch = route({
@@ -115,12 +128,14 @@ const batch = route({
   body: batchSchema,
   response: batchResultSchema,
   async handle({ caller, body }, services: Editing) {
-    const results = (await applyBatch(services, caller, body)).map(async ({ id, file, error }) => ({
-      id,
-      ok: !error,
-      file: file && mayRead(caller, file) ? await present(services, caller, file) : undefined,
-      error,
-    }));
+    const results = (await applyBatch(services, caller, body)).map(
+      async ({ id, changed, error }) => ({
+        id,
+        ok: !error,
+        file: changed && (await presentChanged(services, caller, changed)),
+        error,
+      }),
+    );
     return { results: await Promise.all(results) };
   },
 });

@@ -23,8 +23,14 @@ const relay = route({
   status: 302,
   async handle({ params, query, method }, services: Rendering) {
     // These links are handed out only without a CDN. They keep working once it has been switched on.
-    if (parseKey(params.path)?.area !== 'public') await checkRelay(services, params.path, query);
-    const request = { disposition: query.disposition, head: method === 'HEAD', relayed: true };
+    const isSigned = parseKey(params.path)?.area !== 'public';
+    if (isSigned) await checkRelay(services, params.path, query);
+    const request = {
+      disposition: query.disposition,
+      head: method === 'HEAD',
+      relayed: true,
+      linkExpiry: isSigned ? (query.expires ?? 0) * 1000 : undefined,
+    };
     return redirect((await resolveKey(services, params.path, request)).location);
   },
 });

@@ -24,25 +24,54 @@ const spaces = route({
     listSpaces(services, caller, query),
 });
 
+type Erasing = Needs<'storage' | 'notices' | 'jobs' | 'indexing'>;
+
+const byName = z.strictObject({ name: identifier });
+
 const patchSpace = route({
   method: 'PATCH',
-  path: '/v1/spaces/{name+}',
+  path: '/v1/spaces',
   summary: "Set a space's own quota",
+  scope: 'admin',
+  query: byName,
+  body: spacePatchSchema,
+  response: spaceSchema,
+  handle: ({ query, body }, services: Needs) => updateSpace(services, query.name, body),
+});
+
+const eraseSpace = route({
+  method: 'DELETE',
+  path: '/v1/spaces',
+  summary: 'Erase everything of a space',
+  scope: 'admin',
+  query: byName,
+  status: 202,
+  response: jobSchema,
+  handle: async ({ caller, query }, services: Erasing) =>
+    describeJob(await startErasing(services, caller, query.name)),
+});
+
+const patchSpaceByPath = route({
+  method: 'PATCH',
+  path: '/v1/spaces/{name+}',
+  textInPath: true,
+  summary: "Set a space's own quota, if its name is safe in a path",
   scope: 'admin',
   body: spacePatchSchema,
   response: spaceSchema,
   handle: (request, services: Needs) => updateSpace(services, nameIn(request), request.body),
 });
 
-const eraseSpace = route({
+const eraseSpaceByPath = route({
   method: 'DELETE',
   path: '/v1/spaces/{name+}',
-  summary: 'Erase everything of a space',
+  textInPath: true,
+  summary: 'Erase everything of a space, if its name is safe in a path',
   scope: 'admin',
   status: 202,
   response: jobSchema,
-  handle: async (request, services: Needs<'storage' | 'notices' | 'jobs' | 'indexing'>) =>
+  handle: async (request, services: Erasing) =>
     describeJob(await startErasing(services, request.caller, nameIn(request))),
 });
 
-export const spaceRoutes = [spaces, patchSpace, eraseSpace];
+export const spaceRoutes = [spaces, patchSpace, eraseSpace, patchSpaceByPath, eraseSpaceByPath];

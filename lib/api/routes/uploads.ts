@@ -14,18 +14,21 @@ import {
   type Outcomes,
 } from '../../contract/upload.js';
 import { getUpload } from '../../features/access/find.js';
+import { change } from '../../features/changes/change.js';
 import type { Changing } from '../../features/changes/follow-up.js';
-import { purgeFile } from '../../features/changes/removal.js';
 import { present } from '../../features/delivery/present.js';
 import type { Needs } from '../../features/services/services.js';
 import { targetFor } from '../../features/upload-modes/modes.js';
 import { completeParts, signParts, storedParts } from '../../features/upload-modes/parts.js';
 import { uploadInline } from '../../features/uploads/inline.js';
+import { notOwner, requireSender } from '../../features/uploads/sender.js';
 import { startUploads } from '../../features/uploads/start.js';
-import { awaitSettled } from '../../features/uploads/verdicts.js';
-import { mayRead, type Caller } from '../../rules/access/caller.js';
-import type { LiveFile } from '../../rules/file/record.js';
-import { wrongState } from '../../rules/file/states.js';
+import { awaitVerdicts } from '../../features/uploads/verdicts.js';
+import type { Caller } from '../../rules/access/caller.js';
+import type { LiveFile, PendingFile } from '../../rules/file/record.js';
+import { authorize } from '../../rules/lifecycle/authorize.js';
+import { isIn, isPending, wrongState } from '../../rules/lifecycle/phase.js';
+import { maySee } from '../../rules/lifecycle/show.js';
 import { grantedPolicies } from '../../rules/policy/grant.js';
 import { numeric } from '../http/input.js';
 import { route } from '../http/route.js';
@@ -37,16 +40,19 @@ type Uploading = Needs<'storage' | 'links'>;
 /** The size of an upload that was started without one. */
 const streamSize = z.int().check(z.gte(0), z.lte(limits.fileBytes));
 
-/** An upload was admitted under its owner's token, so nobody else may supply its bytes. */
-async function ownUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
+/** An upload whose bytes the caller may send. */
+async function ownUpload(services: Needs, caller: Caller, id: string): Promise<PendingFile> {
   const file = await getUpload(services, caller, id);
-  if (file.owner === caller.sub) return file;
-  throw new Problem('not_owner', 'Only the subject that started an upload may send its bytes.');
+  if (file.owner !== caller.sub) throw notOwner();
+  if (!maySee(caller, file)) throw fileNotFound(id);
+  if (!isPending(file)) throw wrongState(file, 'it takes no more bytes');
+  requireSender(services.settings, caller, file);
+  return file;
 }
 
 async function visibleUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
   const file = await getUpload(services, caller, id);
-  if (mayRead(caller, file)) return file;
+  if (maySee(caller, file)) return file;
   throw fileNotFound(id);
 }
 
@@ -88,7 +94,7 @@ const readUploads = route({
   async handle({ caller, query }, services: Uploading) {
     const ids = query.ids.split(',');
     checkBatchSize(ids.length, 'ids');
-    const files = await awaitSettled(services, caller, ids, query.wait ?? 0);
+    const files = await awaitVerdicts(services, caller, ids, query.wait ?? 0);
     const uploads = ids.map(async (id) => {
       const file = files.get(id);
       return file
@@ -107,7 +113,6 @@ const renewUpload = route({
   response: targetSchema,
   async handle({ caller, params }, services: Uploading) {
     const file = await ownUpload(services, caller, params.id);
-    if (file.view !== 'pending') throw wrongState(file, 'it takes no more bytes');
     if (file.upload.deadline <= services.now())
       throw new Problem('upload_expired', 'The time for this upload is over. Start a new one.');
     return targetFor(services, file);
@@ -150,8 +155,14 @@ const completeUpload = route({
   response: fileSchema,
   async handle({ caller, params, query }, services: Uploading) {
     const file = await visibleUpload(services, caller, params.id);
-    if (file.view === 'pending')
-      await completeParts(services, file, file.owner === caller.sub ? query.size : undefined);
+    if (isPending(file) && file.upload.mode === 'multipart') {
+      // Joining the parts makes the file, so another subject needs the right to have uploaded it.
+      const isOwn = file.owner === caller.sub;
+      const problem = isOwn ? undefined : authorize(caller, undefined, file);
+      if (problem) throw problem;
+      if (isOwn) requireSender(services.settings, caller, file);
+      await completeParts(services, file, isOwn ? query.size : undefined);
+    }
     return present(services, caller, file);
   },
 });
@@ -163,15 +174,11 @@ const abandonUpload = route({
   scope: 'upload',
   status: 204,
   async handle({ caller, params }, services: Changing) {
-    await purgeFile(services, { space: caller.space, id: params.id, actor: caller }, (file) => {
-      if (file.view !== 'pending')
-        throw wrongState(file, 'it is no longer an upload; delete the file instead');
-      if (file.owner === caller.sub || caller.scopes.includes('delete')) return;
-      throw new Problem(
-        'not_owner',
-        'Abandoning another subject\'s upload needs the scope "delete".',
-      );
-    });
+    await change(
+      services,
+      { space: caller.space, id: params.id, actor: caller },
+      { type: 'abandon' },
+    );
     return undefined;
   },
 });
@@ -200,7 +207,7 @@ const createInline = route({
     const files = await uploadInline(services, caller, upload, idempotency(request, content));
     const uploads = files.map(async (file): Promise<Outcomes['uploads'][number]> => {
       if (file instanceof Problem) return { error: file.refusal };
-      return file.view === 'rejected'
+      return isIn(file, 'rejected')
         ? { error: file.error }
         : { file: await present(services, caller, file) };
     });

@@ -3,6 +3,7 @@ import { findExposed, findOutcomes, findRecord } from '../../platform/catalog/fi
 import { isVisible } from '../../rules/access/allow.js';
 import type { Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
+import { findsUpload } from '../../rules/lifecycle/show.js';
 import type { Needs } from '../services/services.js';
 
 // Routes cannot import the catalog, so these are their only ways to a file by its id.
@@ -35,13 +36,9 @@ export async function getFile(services: Needs, caller: Caller, id: string): Prom
   throw fileNotFound(id);
 }
 
-/** A rule may hide an upload until it has facts, and its bytes still have to be sent. */
-export const seesUpload = (caller: Caller, file: LiveFile): boolean =>
-  isVisible(caller, file) || (file.view === 'pending' && file.owner === caller.sub);
-
 export async function getUpload(services: Needs, caller: Caller, id: string): Promise<LiveFile> {
   const file = await findAny(services, caller, id);
-  if (file && seesUpload(caller, file)) return file;
+  if (file && findsUpload(caller, file)) return file;
   throw fileNotFound(id);
 }
 

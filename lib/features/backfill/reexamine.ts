@@ -3,11 +3,12 @@ import { Stopped } from '../../content/inspector/process.js';
 import { Flaw, nothingFound, type Examined } from '../../content/kind/kind.js';
 import { log } from '../../platform/aws/log.js';
 import { backOff } from '../../platform/aws/waiting.js';
-import { addFacts, findRecord } from '../../platform/catalog/files.js';
+import { amend, findRecord } from '../../platform/catalog/files.js';
 import { leaseName, takeLease } from '../../platform/catalog/leases.js';
 import { erase, put, read, unlessMissing } from '../../platform/storage/bucket.js';
 import { derivedKey, originalKey } from '../../platform/storage/keys.js';
 import { isStored, type StoredFile } from '../../rules/file/record.js';
+import { transition } from '../../rules/lifecycle/transition.js';
 import type { Arrival } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 
@@ -48,7 +49,9 @@ export async function reexamine(
     if (!isStored(current) || current.objectName !== file.objectName)
       return void (await erase(storage.files, prefix));
     if (current.examinedAt !== examinedAt) return;
-    if (await addFacts(table, current, facts, now()))
+    const examined = transition(current, { type: 'examine', facts }, services);
+    if (examined.kind !== 'changed') return;
+    if (await amend(table, current, examined.record, now()))
       return services.notices.send({ kind: 'indexing', space });
     await backOff(attempt);
   }

@@ -6,6 +6,7 @@ import {
   updateExport,
   type ExportRecord,
 } from '../../platform/catalog/exports.js';
+import type { HistoryEntry } from '../../platform/catalog/history.js';
 import { erase } from '../../platform/storage/bucket.js';
 import { exportPrefix } from '../../platform/storage/keys.js';
 import { createdAt } from '../../rules/file/ids.js';
@@ -52,13 +53,18 @@ export async function endExport(services: Ending, listed: ExportRecord): Promise
   await updateExport(table, job, { objectName: undefined });
 }
 
-/** Ends every export that may hold a purged file's bytes or its row. `file` is as it was just before. */
+/**
+ * Ends every export that may hold a purged file's bytes or its row. To end another subject's export takes the
+ * right to delete, which a guest whose upload lapses does not have. Such an export goes within a day anyway.
+ */
 export async function endExportsHolding(
   services: Ending,
   space: string,
-  file: StowageFile,
+  { file, lapsed }: HistoryEntry,
 ): Promise<void> {
   const { jobs } = await listExports(services.table, space);
-  const holding = jobs.filter((job) => overlaps(job, file) && mayHaveSelected(job, file));
+  const holding = jobs
+    .filter((job) => !lapsed || job.owner === file.owner)
+    .filter((job) => overlaps(job, file) && mayHaveSelected(job, file));
   await pMap(holding, (job) => endExport(services, job), { concurrency: 8 });
 }

@@ -1,4 +1,3 @@
-import { DAY } from '../../contract/limits.js';
 import { forget, schedule } from '../../platform/catalog/files.js';
 import {
   markFollowed,
@@ -8,6 +7,7 @@ import {
 import { erase, remove } from '../../platform/storage/bucket.js';
 import { incomingKey, privatePrefix, publicKey } from '../../platform/storage/keys.js';
 import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { BEING_CHECKED, isIn, purgeTimeOf } from '../../rules/lifecycle/phase.js';
 import { fileEvent } from '../events/notice.js';
 import type { Needs } from '../services/services.js';
 import { endExportsHolding } from './end-exports.js';
@@ -15,18 +15,6 @@ import { dropOutdated } from './outdated.js';
 import { followOnPublicPath, recheckPublicPath, resetPublicPath } from './public-path.js';
 
 export type Changing = Needs<'storage' | 'notices'>;
-
-const REJECTED_KEPT = 7 * DAY;
-
-/** When the sweeper is to purge a file that is rejected, trashed or to expire. Undefined for any other. */
-export function purgeTime({ settings }: Needs, file: FileRecord): number | undefined {
-  if (file.view === 'rejected') return file.updatedAt + REJECTED_KEPT;
-  if (file.view !== 'trash') return file.view === 'ready' ? file.expiresAt : undefined;
-  return Math.min(
-    Math.ceil((file.deletedAt ?? file.updatedAt) + settings.trashDays * DAY),
-    file.expiresAt ?? Infinity,
-  );
-}
 
 /** Everything that the given changes leave to be done outside the table. True if it touched the public path. */
 async function carryOut(
@@ -40,10 +28,10 @@ async function carryOut(
   const [touchedPublicPath] = await Promise.all([
     followOnPublicPath(services, file, entries),
     isFirstChange && remove(storage.incoming, incomingKey(file)),
-    file.view === 'purged'
+    isIn(file, 'purged', 'merged')
       ? erase(storage.files, privatePrefix(file))
       : dropOutdated(services, file, entries),
-    purge && endExportsHolding(services, file.space, purge.file),
+    purge && endExportsHolding(services, file.space, purge),
   ]);
   for (const entry of entries) {
     const linked = isStored(file) && entry.file.visibility === 'public' && !entry.file.deletedAt;
@@ -56,15 +44,16 @@ async function carryOut(
   return touchedPublicPath;
 }
 
+/** When the sweeper is next to look at a file whose follow-ups are done, if ever. */
+function nextDue({ settings, now, grace }: Needs, file: FileRecord): number | undefined {
+  if (isIn(file, 'inReview')) return file.reviewBy;
+  return isIn(file, ...BEING_CHECKED) ? now() + grace : purgeTimeOf(file, settings.trashDays);
+}
+
 /** Notes in the record that all follow-ups are done. False where the file has changed since. */
 async function close(services: Changing, file: FileRecord): Promise<boolean> {
   if (file.view !== 'purged')
-    return schedule(
-      services.table,
-      file,
-      file.version,
-      file.view === 'pending' ? file.reviewBy : purgeTime(services, file),
-    );
+    return schedule(services.table, file, file.version, nextDue(services, file));
   await forget(services.table, file, services.now());
   return true;
 }

@@ -4,6 +4,7 @@ import { MADE, steadyExpiry } from '../../platform/links/links.js';
 import { parseKey, type ObjectPlace } from '../../platform/storage/keys.js';
 import { pictureOf } from '../../rules/file/facts.js';
 import { isPublic, revisionOf, type StoredFile } from '../../rules/file/record.js';
+import { isIn } from '../../rules/lifecycle/phase.js';
 import { parseLeaf } from '../renditions/leaf.js';
 import { ensureRendition } from '../renditions/store.js';
 import type { Needs } from '../services/services.js';
@@ -28,7 +29,13 @@ const wasReplaced = (file: StoredFile, { area, leaf }: ObjectPlace): boolean =>
 export async function resolveKey(
   services: Needs<'storage' | 'links' | 'inspector'>,
   key: string,
-  request: { disposition?: string; head: boolean; relayed: boolean; isRepeated?: true },
+  request: {
+    disposition?: string;
+    head: boolean;
+    relayed: boolean;
+    linkExpiry?: number;
+    isRepeated?: true;
+  },
 ): Promise<Resolved> {
   const { table, links } = services;
   const gone = new Problem('not_found', 'There is nothing at this link.');
@@ -38,9 +45,10 @@ export async function resolveKey(
   const file = await (open
     ? findExposed(table, place.id)
     : findRecord(table, place.space, place.id));
-  if (file?.view !== 'ready' || (open && !isPublic(file))) throw gone;
+  if (!isIn(file, 'ready') || (open && !isPublic(file))) throw gone;
 
-  const expiresAt = steadyExpiry(services.now());
+  // A link must not lead to one that outlasts it. CloudFront does not pass on when its links end.
+  const expiresAt = Math.min(steadyExpiry(services.now()), request.linkExpiry ?? Infinity);
   const terms = {
     expiresAt,
     head: request.head,
@@ -58,7 +66,7 @@ export async function resolveKey(
     if (parsed && !pictureOf(file)) throw gone;
     const download = { rendition: parsed?.rendition, head: request.head };
     const location = await (open
-      ? downloadLink(services, file, download)
+      ? downloadLink(services, file, download, expiresAt)
       : signedLink(services, file, download, expiresAt));
     return { location, made: false };
   }

@@ -1,7 +1,7 @@
 import type { Rendition } from '../../content/kind/picture.js';
 import type { StowageFile } from '../../contract/file.js';
 import type { Disposition } from '../../contract/link.js';
-import { steadyExpiry } from '../../platform/links/links.js';
+import { fileNotFound } from '../../contract/problem.js';
 import { contentDisposition, fitsInObject } from '../../platform/storage/headers.js';
 import {
   originalKey,
@@ -9,20 +9,21 @@ import {
   publicKey,
   publicPrefix,
 } from '../../platform/storage/keys.js';
-import { isVisible } from '../../rules/access/allow.js';
-import { hasScope, type Caller } from '../../rules/access/caller.js';
-import { pictureOf } from '../../rules/file/facts.js';
+import type { Caller } from '../../rules/access/caller.js';
+import { pictureOf, showFacts } from '../../rules/file/facts.js';
 import {
-  describe,
   isPublic,
+  isStored,
   type LiveFile,
   type Revision,
   type StoredFile,
 } from '../../rules/file/record.js';
+import { show, type Occasion } from '../../rules/lifecycle/show.js';
 import { isActive } from '../../rules/media-types/family.js';
 import { renditionLeaf } from '../renditions/leaf.js';
 import { renditionName, variantsOf, widthsOf } from '../renditions/rendition.js';
 import type { Needs } from '../services/services.js';
+import { usualExpiry } from './expiry.js';
 
 export interface Download {
   rendition?: Rendition;
@@ -75,6 +76,7 @@ export function downloadLink(
   services: Needs<'links'>,
   file: StoredFile,
   download: Download,
+  expiresAt: number,
 ): Promise<string> {
   const lasting =
     isPublic(file) &&
@@ -82,7 +84,7 @@ export function downloadLink(
     (services.settings.cdn || download.rendition);
   return lasting
     ? services.links.lasting(lastingKey(file, download.rendition))
-    : signedLink(services, file, download, steadyExpiry(services.now()));
+    : signedLink(services, file, download, expiresAt);
 }
 
 /** A signed link to an earlier content, under the name that it had. */
@@ -91,7 +93,7 @@ export const revisionLink = (
   file: StoredFile,
   { name, type, objectName }: Revision,
   download: Download,
-  expiresAt = steadyExpiry(services.now()),
+  expiresAt: number,
 ): Promise<string> =>
   signedLink(services, { ...file, name, type, objectName, renamed: true }, download, expiresAt);
 
@@ -100,11 +102,11 @@ async function linksOf(
   services: Needs<'links'>,
   file: StoredFile,
   renditions: Rendition[],
+  expiresAt: number,
 ): Promise<string[]> {
   const all = [undefined, ...renditions];
   if (isPublic(file))
     return Promise.all(all.map((rendition) => services.links.lasting(lastingKey(file, rendition))));
-  const expiresAt = steadyExpiry(services.now());
   // One signature for all would let its holder choose any `Content-Disposition`. It could not carry a
   // new name, and would let a type that browsers run be shown inline.
   if (!pictureOf(file) || !hasStoredName(file) || isActive(file.type)) {
@@ -120,21 +122,38 @@ async function linksOf(
   return services.links.signedTogether(prefix, keys, expiresAt);
 }
 
-/** The file as the API shows it. A token that may not read gets no link to a private one. */
-export async function present(
+/** What `show` allows of a file, with its links. Undefined where the caller may be told nothing of it. */
+export async function presentIfShown(
   services: Needs<'links'>,
   caller: Caller,
   file: LiveFile,
-): Promise<StowageFile> {
-  const mayFetch = hasScope(caller, 'read') && isVisible(caller, file);
-  const linked = file.view === 'ready' && (isPublic(file) || mayFetch);
-  if (!linked) return describe(file);
+  occasion?: Occasion,
+): Promise<StowageFile | undefined> {
+  const shown = show(caller, file, occasion);
+  if (!shown?.mayLink || !isStored(file)) return shown?.file;
   const variants = variantsOf(services.settings, file);
   const widths = widthsOf(services.settings, file);
-  const [url, ...urls] = await linksOf(services, file, [...variants.values(), ...widths.values()]);
+  const renditions = [...variants.values(), ...widths.values()];
+  const [url, ...urls] = await linksOf(services, file, renditions, usualExpiry(services, caller));
   const named = Object.fromEntries([...variants.keys()].map((name, at) => [name, urls[at] ?? '']));
   const srcset = [...widths.keys()]
     .map((width, at) => `${urls[variants.size + at]} ${width}w`)
     .join(', ');
-  return { ...describe(file, { variants: named, srcset: srcset || undefined }), url };
+  return {
+    ...shown.file,
+    ...showFacts(file, { variants: named, srcset: srcset || undefined }),
+    url,
+  };
+}
+
+/** The same, for an answer that has to hold the file. One that may not be shown is not found. */
+export async function present(
+  services: Needs<'links'>,
+  caller: Caller,
+  file: LiveFile,
+  occasion?: Occasion,
+): Promise<StowageFile> {
+  const shown = await presentIfShown(services, caller, file, occasion);
+  if (shown) return shown;
+  throw fileNotFound(file.id);
 }

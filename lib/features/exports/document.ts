@@ -1,15 +1,14 @@
 import { Readable } from 'node:stream';
 import { formatBytes } from '../../contract/bytes.js';
-import type { ExportRequest } from '../../contract/export.js';
 import { limits } from '../../contract/limits.js';
 import { Problem } from '../../contract/problem.js';
-import type { ExportRecord } from '../../platform/catalog/exports.js';
-import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import type { ExportRecord, StoredRequest } from '../../platform/catalog/exports.js';
+import type { LiveFile, StoredFile } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 import { cellOf, columnsOf, type Cell } from './columns.js';
 import { writeCsv } from './csv.js';
 import { checkExportSize } from './lifecycle.js';
-import { filesFor, stillMatching } from './source.js';
+import { filesFor, mayArchive, stillMatching } from './source.js';
 import { writeXlsx } from './xlsx.js';
 import { writeZip, type Archive } from './zip.js';
 
@@ -22,13 +21,16 @@ export interface Tracker {
 
 async function archive(
   { storage }: Exporting,
+  request: StoredRequest,
   source: AsyncIterable<LiveFile>,
   reload: Archive['reload'],
   tracker: Tracker,
 ): Promise<Readable> {
   const files: StoredFile[] = [];
-  for await (const file of source)
-    if (isStored(file)) checkExportSize('zip', files.push({ ...file, meta: {} }));
+  for await (const file of source) {
+    if (!mayArchive(request, file)) tracker.skipped.push(file.id);
+    else checkExportSize('zip', files.push({ ...file, meta: {} }));
+  }
   const bytes = files.reduce((sum, file) => sum + file.size, 0);
   if (bytes > limits.zipBytes) {
     throw new Problem(
@@ -51,13 +53,14 @@ async function archive(
 export async function documentFor(
   services: Exporting,
   job: ExportRecord,
-  request: ExportRequest,
+  request: StoredRequest,
   tracker: Tracker,
 ): Promise<Readable> {
   const source = filesFor(services, job.space, request, (id) => tracker.skipped.push(id));
   if (job.format === 'zip')
     return archive(
       services,
+      request,
       source,
       ({ id }) => stillMatching(services.table, job.space, request, id),
       tracker,

@@ -1,4 +1,5 @@
 import type { Export, ExportFormat, ExportRequest } from '../../contract/export.js';
+import type { View } from '../../contract/file.js';
 import { DAY, limits } from '../../contract/limits.js';
 import { count, Problem, quote } from '../../contract/problem.js';
 import { log } from '../../platform/aws/log.js';
@@ -12,14 +13,16 @@ import {
   type StoredRequest,
   deleteExport,
 } from '../../platform/catalog/exports.js';
-import { steadyExpiry } from '../../platform/links/links.js';
+import { readSpaceState } from '../../platform/catalog/spaces.js';
 import { exportKey } from '../../platform/storage/keys.js';
-import { queryFor, seesWorkOf, sightOf } from '../../rules/access/allow.js';
-import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { queryFor, ruleDigest, seesWorkOf, sightOf } from '../../rules/access/allow.js';
+import { grantOf, hasScope, requireScope, type Caller } from '../../rules/access/caller.js';
 import { createdAt, newId } from '../../rules/file/ids.js';
 import { iso } from '../../rules/file/record.js';
 import { cleanName } from '../../rules/policy/names.js';
+import { quotaOf } from '../../rules/policy/quota.js';
 import { endExport } from '../changes/end-exports.js';
+import { usualExpiry } from '../delivery/expiry.js';
 import { countMatches, newFinder } from '../listing/find.js';
 import type { Needs } from '../services/services.js';
 import { checkAllowance } from './allowance.js';
@@ -50,6 +53,16 @@ function nameFor({ name, format }: ExportRequest, now: number): string {
   return stem.toLowerCase().endsWith(`.${format}`) ? stem : `${stem}.${format}`;
 }
 
+/** A trashed file's bytes are for a token that could restore it, as no other route gives them out. */
+const isZipOfTrash = (format: ExportFormat, view: View | undefined): boolean =>
+  format === 'zip' && view === 'trash';
+
+function mayDownload(caller: Caller, { format, selection, writeRule }: ExportRecord): boolean {
+  if (!isZipOfTrash(format, selection?.view)) return true;
+  const own = ruleDigest(caller, 'write');
+  return hasScope(caller, 'write') && (own === undefined || own === writeRule);
+}
+
 const ATTEMPTS = 20;
 /** To a purge, an export of more ids may hold any file. */
 const MOST_IDS_IN_JOB = 100;
@@ -59,11 +72,12 @@ async function storeWithinAllowance(
   job: ExportRecord,
   request: StoredRequest,
 ): Promise<void> {
+  const quota = quotaOf(settings, (await readSpaceState(table, job.space)).quota);
   for (let attempt = 1; attempt <= ATTEMPTS; attempt++) {
     const { jobs, started } = await listExports(table, job.space);
     // The SDK may have repeated a write whose reply was lost.
     if (jobs.some(({ id }) => id === job.id)) return;
-    checkAllowance(settings, jobs);
+    checkAllowance(quota, jobs);
     if (await createExport(table, job, request, started)) return;
     await backOff(attempt);
   }
@@ -96,6 +110,8 @@ export async function startExport(
       { param: 'view' },
     );
   }
+  const holdsTrashedBytes = isZipOfTrash(format, query.view);
+  if (holdsTrashedBytes) requireScope(caller, 'write', 'A ZIP of the trash');
   const now = services.now();
   const name = nameFor(request, now);
   const total = ids
@@ -109,6 +125,7 @@ export async function startExport(
     spaceName,
     owner: caller.sub,
     sight: sightOf(caller),
+    writeRule: holdsTrashedBytes ? ruleDigest(caller, 'write') : undefined,
     id: newId(now),
     format,
     name,
@@ -119,7 +136,7 @@ export async function startExport(
     attempts: 0,
     due: now + services.grace,
   };
-  const reader = caller.allow?.read && { sub: caller.sub, allow: { read: caller.allow.read } };
+  const reader = caller.allow && grantOf(caller);
   await storeWithinAllowance(services, job, { ...request, reader });
   await services.exports
     .send({ space, id: job.id }, space)
@@ -169,13 +186,14 @@ function describeExport(job: ExportRecord): Export {
 }
 
 export async function presentExport(
-  { links, now }: Needs<'links'>,
+  services: Needs<'links'>,
+  caller: Caller,
   job: ExportRecord,
 ): Promise<Export> {
-  const expiresAt = Math.min(steadyExpiry(now()), expiryOf(job));
+  const expiresAt = Math.min(usualExpiry(services, caller), expiryOf(job));
   const url =
-    job.status === 'ready' && job.objectName
-      ? await links.signed(exportKey(job, job.objectName), { expiresAt })
+    job.status === 'ready' && job.objectName && mayDownload(caller, job)
+      ? await services.links.signed(exportKey(job, job.objectName), { expiresAt })
       : undefined;
   return { ...describeExport(job), url };
 }

@@ -1,10 +1,11 @@
 import type { StoredRequest } from '../../platform/catalog/exports.js';
 import { findFiles } from '../../platform/catalog/files.js';
 import type { Table } from '../../platform/catalog/table.js';
-import { isVisible, queryFor } from '../../rules/access/allow.js';
-import { isStored, type LiveFile, type StoredFile } from '../../rules/file/record.js';
+import { isInRule, isVisible, queryFor } from '../../rules/access/allow.js';
+import type { LiveFile, StoredFile } from '../../rules/file/record.js';
 import { matches } from '../../rules/filter/query.js';
 import { rowOf, sortFiles } from '../../rules/filter/sort.js';
+import { isIn } from '../../rules/lifecycle/phase.js';
 import { findWhole, newFinder, type Finder } from '../listing/find.js';
 import type { Heading, Position } from '../listing/position.js';
 import { choosePlan } from '../listing/reader.js';
@@ -34,6 +35,10 @@ async function selection(
   }
   return request.sort ? sortFiles(query.sort, files) : files;
 }
+
+/** Whether a ZIP may hold a file's bytes. In the trash, those are only for a token that could restore the file. */
+export const mayArchive = ({ reader }: StoredRequest, file: LiveFile): file is StoredFile =>
+  isIn(file, 'ready') || (isIn(file, 'trashed') && (!reader || isInRule(reader, 'write', file)));
 
 /** The files of an export, in order, a stretch in memory at a time. */
 export async function* filesFor(
@@ -68,5 +73,5 @@ export async function stillMatching(
   id: string,
 ): Promise<StoredFile | undefined> {
   const [file] = await selection(table, space, { ...request, ids: [id] }, () => undefined);
-  return file && isStored(file) ? file : undefined;
+  return file && mayArchive(request, file) ? file : undefined;
 }

@@ -2,6 +2,7 @@ import { log } from '../../platform/aws/log.js';
 import { someRecords } from '../../platform/catalog/files.js';
 import { readMarks } from '../../platform/catalog/journal.js';
 import { readManifest } from '../../platform/catalog/manifest.js';
+import { dropEmptyCounts } from '../../platform/catalog/shards.js';
 import { Damaged } from '../../platform/search/objects.js';
 import type { IndexOrder } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
@@ -67,6 +68,14 @@ async function startAfresh(services: Indexing, space: string, damaged: string): 
   await services.indexing.send({ space }, space);
 }
 
+const TIDYING_ATTEMPTS = 3;
+
+/** This worker comes once after each burst of changes, so the counts are tidied here and not by every purge. */
+async function tidyCounts({ table }: Indexing, space: string): Promise<void> {
+  for (let attempt = 1; attempt <= TIDYING_ATTEMPTS; attempt++)
+    if (await dropEmptyCounts(table, space)) return;
+}
+
 /** Does one piece of work on a space's index, and orders the next. Each is an order of its own, so that spaces take turns. */
 export async function workOnIndex(
   services: Indexing,
@@ -81,4 +90,5 @@ export async function workOnIndex(
     return startAfresh(services, space, error.object);
   }
   await orderMerge(services, space, await readManifest(services.table, space), sizes);
+  if (!merge) await tidyCounts(services, space);
 }

@@ -5,6 +5,8 @@ import type { JobRecord, Work } from '../../platform/catalog/jobs.js';
 import { clearSome, forgetSpaceState, setSpaceState } from '../../platform/catalog/spaces.js';
 import { erase, list, remove } from '../../platform/storage/bucket.js';
 import { incomingKey, indexKey, spacePrefixes } from '../../platform/storage/keys.js';
+import { STOWAGE } from '../../rules/access/caller.js';
+import { isIn } from '../../rules/lifecycle/phase.js';
 import { catchUp, type Changing } from '../changes/follow-up.js';
 import { invalidatePrefix } from '../changes/public-path.js';
 import { purgeFile } from '../changes/removal.js';
@@ -16,13 +18,11 @@ const FILES_PER_STEP = 50;
 async function purgeWhatever(services: Changing, space: string, id: string): Promise<void> {
   const file = await findRecord(services.table, space, id);
   if (!file) return;
-  if (file.view !== 'purged')
-    await orProblem(() => purgeFile(services, { space, id, actor: { sub: 'stowage' } }));
-  else if (!file.mergedInto) await catchUp(services, file);
-  else {
+  if (isIn(file, 'merged')) {
     await clearMerged(services, file);
     await forget(services.table, file, services.now());
-  }
+  } else if (isIn(file, 'purged')) await catchUp(services, file);
+  else await orProblem(() => purgeFile(services, { space, id, actor: STOWAGE }));
 }
 
 /**

@@ -2,15 +2,18 @@ import pMap from 'p-map';
 import { limits } from '../../contract/limits.js';
 import { orProblem, Problem } from '../../contract/problem.js';
 import type { Chosen, JobRecord, Work } from '../../platform/catalog/jobs.js';
+import { relevanceIn, wordColumns } from '../../platform/search/full-text.js';
 import { queryFor } from '../../rules/access/allow.js';
 import { createdAt, digest } from '../../rules/file/ids.js';
-import { iso, type FileRecord } from '../../rules/file/record.js';
+import { iso, isStored, type FileRecord, type LiveFile } from '../../rules/file/record.js';
 import { parseFilter } from '../../rules/filter/parse.js';
 import { matches, type Query } from '../../rules/filter/query.js';
 import { allOf, literal } from '../../rules/filter/tree.js';
-import { operation } from '../changes/batch.js';
-import { editFile } from '../changes/edit.js';
+import type { FileEvent } from '../../rules/lifecycle/events.js';
+import { eventFor } from '../changes/actions.js';
+import { change } from '../changes/change.js';
 import type { Changing } from '../changes/follow-up.js';
+import { withText } from '../indexing/indexed.js';
 import { findWhole, newFinder, type Finder } from '../listing/find.js';
 import { choosePlan, newReader } from '../listing/reader.js';
 import { walk, type Stretch } from '../listing/walk.js';
@@ -34,7 +37,14 @@ export function queryOf(work: FileWork): Query {
   return queryFor(work.caller, { filter, q, text, view, sort: 'createdAt' });
 }
 
-const placeOf = (file: FileRecord): string => digest(file.folder, 8);
+/** Stands for what the choice of a file depended on, beyond its filter: its folder or, for a `text`, its words. */
+function stampFor({ terms }: Query, file: LiveFile): string {
+  if (!terms) return digest(file.folder, 8);
+  return digest(
+    JSON.stringify([file.name, isStored(file) && [file.objectName, file.examinedAt]]),
+    8,
+  );
+}
 
 /** One pass over the table serves a whole job, so only a `text` needs the search index. */
 async function nextFiles(
@@ -65,31 +75,42 @@ async function choose(
   const taken = files.slice(0, FILES_PER_STEP);
   const stoppedAt = stopped && 'run' in stopped.at ? stopped.at.run : null;
   return {
-    chosen: taken.map((file) => [file.id, placeOf(file)]),
+    chosen: taken.map((file) => [file.id, stampFor(query, file)]),
     after: files.length >= FILES_PER_STEP ? taken.at(-1)?.id : stoppedAt,
   };
 }
 
-/** Safe to repeat: a file that no longer matches, or is no longer where it was chosen, is left alone. */
+/** Whether a chosen file, as it is now, is still the job's to change. That makes a step safe to repeat. */
+async function isStillChosen(
+  services: Changing,
+  work: FileWork,
+  query: Query,
+  file: FileRecord,
+  stamp: string,
+): Promise<boolean> {
+  if (file.view === 'purged' || !matches(query, file)) return false;
+  if (stampFor(query, file) === stamp) return true;
+  // A file that a move has put deeper into the same folder must not be moved again.
+  if (work.sort === 'move') return false;
+  if (!query.terms) return true;
+  const { text } = await withText(services, file);
+  return relevanceIn(wordColumns(file.name, text), query.terms) !== undefined;
+}
+
+function eventOf(work: FileWork): FileEvent {
+  if (work.sort === 'batch') return eventFor(work.request);
+  const { from, to } = work.request;
+  return { type: 'edit', patchFor: ({ folder }) => ({ folder: to + folder.slice(from.length) }) };
+}
+
 function actionOf(services: Changing, work: FileWork): (chosen: Chosen) => Promise<unknown> {
   const { caller } = work;
-  const query = queryOf(work);
-  const asked = { space: caller.space, actor: caller };
-  const stillMatches = (file: FileRecord): boolean =>
-    file.view !== 'purged' && matches(query, file);
-  if (work.sort === 'batch') {
-    const apply = operation(services, work.request);
-    return ([id]) => apply({ ...asked, id, onlyIf: stillMatches });
-  }
-  const { from, to } = work.request;
-  return ([id, place]) =>
-    editFile(
-      services,
-      { ...asked, id, onlyIf: (file) => stillMatches(file) && placeOf(file) === place },
-      ({ folder }) => ({
-        folder: to + folder.slice(from.length),
-      }),
-    );
+  const [query, event] = [queryOf(work), eventOf(work)];
+  return ([id, stamp]) => {
+    const onlyIf = (file: FileRecord): Promise<boolean> =>
+      isStillChosen(services, work, query, file, stamp);
+    return change(services, { space: caller.space, id, actor: caller, onlyIf }, event);
+  };
 }
 
 /** Does the files that were chosen and chooses the next. Gives what to store of that. */

@@ -14,11 +14,12 @@ import { seesWorkOf, sightOf } from '../../rules/access/allow.js';
 import { hasScope, requireScope, type Caller } from '../../rules/access/caller.js';
 import { newId, spaceKey } from '../../rules/file/ids.js';
 import { cleanFolder } from '../../rules/policy/names.js';
-import { operation, scopeFor } from '../changes/batch.js';
+import { eventFor, scopeFor } from '../changes/actions.js';
 import type { Changing } from '../changes/follow-up.js';
 import { countMatches, newFinder } from '../listing/find.js';
 import type { Needs } from '../services/services.js';
 import { queryOf, type FileWork } from './files.js';
+import { checkSelection } from './selection.js';
 import { isOver, queueJob } from './state.js';
 
 type Starting = Changing & Needs<'jobs' | 'indexing'>;
@@ -74,7 +75,9 @@ export function startBatchJob(
   request: JobRequest,
 ): Promise<JobRecord> {
   requireScope(caller, scopeFor(request.action));
-  operation(services, request);
+  checkSelection(services.settings, request);
+  // It throws now what would otherwise fail for every file.
+  eventFor(request);
   return startOnFiles(services, { sort: 'batch', request, caller });
 }
 

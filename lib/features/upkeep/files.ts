@@ -1,15 +1,17 @@
 import { DAY, HOUR } from '../../contract/limits.js';
 import { orProblem } from '../../contract/problem.js';
 import { log, metrics } from '../../platform/aws/log.js';
-import { findRecord, forget, noteRequeued, schedule } from '../../platform/catalog/files.js';
+import { amend, findRecord, forget, schedule } from '../../platform/catalog/files.js';
 import { head, list, type ObjectFacts } from '../../platform/storage/bucket.js';
 import { privatePrefix } from '../../platform/storage/keys.js';
-import { isInReview, type PendingFile, type PurgedFile } from '../../rules/file/record.js';
+import { STOWAGE } from '../../rules/access/caller.js';
+import type { PendingFile, PurgedFile } from '../../rules/file/record.js';
+import { isIn, isPending, purgeTimeOf } from '../../rules/lifecycle/phase.js';
+import { transition } from '../../rules/lifecycle/transition.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { refuse } from '../../rules/policy/refusal.js';
-import { etagOf } from '../changes/change.js';
-import { catchUp, purgeTime } from '../changes/follow-up.js';
-import { purgeFile } from '../changes/removal.js';
+import { change } from '../changes/change.js';
+import { catchUp } from '../changes/follow-up.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload } from '../upload-modes/modes.js';
 import { queueInTurn, sourceOf } from '../uploads/arrival.js';
@@ -21,9 +23,6 @@ export type Sweeping = Needs<'storage' | 'notices' | 'arrivals' | 'exports' | 'j
 
 /** The least speed at which a validation that is under way is expected to go, in bytes a millisecond. */
 const SLOWEST_VALIDATION = 20_000;
-
-/** Each is tried several times by its queue. With the pauses between them, they span about six hours. */
-const MOST_REQUEUES = 5;
 
 /** For an upload whose bytes are there. Gives when to look again. */
 async function tendArrived(
@@ -39,8 +38,9 @@ async function tendArrived(
   const arrivedAt = Math.max(object.modifiedAt, file.upload.from ? file.updatedAt : 0);
   const overdueAt = arrivedAt + grace + timeToValidate;
   if (now < overdueAt) return overdueAt;
-  if (requeued >= MOST_REQUEUES) {
-    // A fault of the platform is no verdict on a file, so it stays pending for an operator to redrive.
+  const again = transition(file, { type: 'requeue' }, services);
+  if (again.kind !== 'changed') {
+    // It is stuck. A fault of the platform is no verdict on a file, so it stays pending for an operator to redrive.
     log.error('an upload could not be validated, and is no longer tried', {
       id,
       ...metrics({ Stuck: 1 }),
@@ -48,7 +48,7 @@ async function tendArrived(
     return now + DAY;
   }
   await queueInTurn(services, file, arrivedAt);
-  await noteRequeued(table, file);
+  await amend(table, file, again.record, now);
   return now + timeToValidate + grace * 4 ** requeued;
 }
 
@@ -80,8 +80,6 @@ async function nextLook(services: Sweeping, file: PendingFile): Promise<number |
   return now + Math.min(Math.max(services.grace, (now - file.updatedAt) / 2), HOUR);
 }
 
-const STOWAGE = { sub: 'stowage' };
-
 /** So long the id of an upload still leads to the file that it replaced. */
 const MERGED_KEPT = DAY;
 
@@ -93,10 +91,13 @@ async function tendMerged(services: Sweeping, file: PurgedFile): Promise<void> {
 }
 
 async function tendUpload(services: Sweeping, file: PendingFile): Promise<void> {
-  if (isInReview(file))
-    return services.now() < (file.reviewBy ?? 0)
-      ? catchUp(services, file)
-      : refuseInReview(services, file, 'none came in time.', STOWAGE);
+  if (isIn(file, 'inReview')) {
+    if (services.now() < (file.reviewBy ?? 0)) return catchUp(services, file);
+    // A verdict may have come at the last moment.
+    return void (await orProblem(() =>
+      refuseInReview(services, file, 'none came in time.', STOWAGE),
+    ));
+  }
   const due = await nextLook(services, file);
   if (due !== undefined) await schedule(services.table, file, file.followed, Math.ceil(due));
 }
@@ -106,9 +107,9 @@ export async function tendFile(services: Sweeping, space: string, id: string): P
   const file = await findRecord(services.table, space, id);
   // The `due` index may lag, so the record itself has to say that it is due.
   if (!file || (file.due ?? Infinity) > services.now()) return;
-  if (file.view === 'pending') return tendUpload(services, file);
-  if (file.view === 'purged' && file.mergedInto) return tendMerged(services, file);
-  if ((purgeTime(services, file) ?? Infinity) > services.now()) return catchUp(services, file);
-  // A file that has been restored meanwhile fails the version check, and stays.
-  await orProblem(() => purgeFile(services, { space, id, actor: STOWAGE, ifMatch: etagOf(file) }));
+  if (isPending(file)) return tendUpload(services, file);
+  if (isIn(file, 'merged')) return tendMerged(services, file);
+  if ((purgeTimeOf(file, services.settings.trashDays) ?? Infinity) > services.now())
+    return catchUp(services, file);
+  await orProblem(() => change(services, { space, id, actor: STOWAGE }, { type: 'expire' }));
 }

@@ -4,6 +4,9 @@ import type { UploadMode, UploadRequest, UploadTarget } from '../../contract/upl
 import { iso, type FileFields, type Sending, type UploadTerms } from '../../rules/file/record.js';
 import type { Needs } from '../services/services.js';
 
+/** What a mode looks at in a request. */
+export type ModeRequest = Pick<UploadRequest, 'mode' | 'redirect'> & { files: { size?: number }[] };
+
 export type Storing = Needs<'storage'>;
 
 export type SendingBy<Name extends UploadMode> = Extract<Sending, { mode: Name }>;
@@ -15,7 +18,7 @@ export interface Mode<Name extends UploadMode> {
   /** The largest file that S3 takes this way. */
   mostBytes: number;
   /** Throws where the request as a whole does not fit the mode. */
-  checkRequest(request: UploadRequest): void;
+  checkRequest(request: ModeRequest): void;
   /** Sets up whatever the bytes need, and gives what the record is to remember of that. */
   begin(
     services: Storing,
@@ -43,7 +46,7 @@ export function urlLife(now: number, deadline = Infinity): { seconds: number; ex
 }
 
 /** Only a form has a page to go back to. */
-export function refuseRedirect({ redirect }: UploadRequest): void {
+export function refuseRedirect({ redirect }: ModeRequest): void {
   if (!redirect) return;
   throw new Problem('invalid_request', 'redirect goes with the mode "form" only.', {
     param: 'redirect',

@@ -1,8 +1,9 @@
 import { limits } from '../../contract/limits.js';
-import type { UploadMode, UploadRequest, UploadTarget } from '../../contract/upload.js';
+import type { UploadMode, UploadTarget } from '../../contract/upload.js';
 import type { FileRecord, LiveFile, PendingFile } from '../../rules/file/record.js';
+import { isPending } from '../../rules/lifecycle/phase.js';
 import { form } from './form.js';
-import type { Mode, Storing } from './mode.js';
+import type { Mode, ModeRequest, Storing } from './mode.js';
 import { multipart } from './multipart.js';
 import { put } from './put.js';
 
@@ -15,7 +16,7 @@ export const modeFor = (requested: UploadMode | undefined, size = 0): UploadMode
   requested ?? (size > limits.defaultPutBytes ? 'multipart' : 'put');
 
 /** A request that names no mode has to give the sizes that the modes are chosen by, as one for `put` does. */
-export const checkFitsMode = (request: UploadRequest): void =>
+export const checkFitsMode = (request: ModeRequest): void =>
   stepsOf(request.mode ?? 'put').checkRequest(request);
 
 /** Where and how to send a file's bytes. For a settled file it changes nothing: such bytes are discarded. */
@@ -24,7 +25,7 @@ export const targetFor = (
   file: LiveFile,
   requested?: UploadMode,
 ): Promise<UploadTarget> =>
-  file.view === 'pending'
+  isPending(file)
     ? stepsOf(file.upload.mode).target(services, file, file.upload)
     : stepsOf(modeFor(requested, file.size)).target(services, file);
 
@@ -36,6 +37,6 @@ export async function abandonUpload(
   services: Storing,
   file: FileRecord | undefined,
 ): Promise<void> {
-  if (file?.view === 'pending' && !file.upload.from)
+  if (isPending(file) && !file.upload.from)
     await stepsOf(file.upload.mode).abandon?.(services, file, file.upload);
 }

@@ -11,7 +11,8 @@ import {
 } from '../../platform/storage/multipart.js';
 import { presignPart } from '../../platform/storage/presign.js';
 import type { LiveFile, PendingFile } from '../../rules/file/record.js';
-import { wrongState } from '../../rules/file/states.js';
+import { isPending, wrongState } from '../../rules/lifecycle/phase.js';
+import { transition } from '../../rules/lifecycle/transition.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
 import { refuse } from '../../rules/policy/refusal.js';
@@ -35,7 +36,7 @@ function requireMultipart(
   file: LiveFile,
   told?: number,
 ): { file: PendingFile; upload: Multipart; size?: number } {
-  if (file.view !== 'pending') throw wrongState(file, 'it takes no more parts');
+  if (!isPending(file)) throw wrongState(file, 'it takes no more parts');
   const upload = multipartOf(services, file);
   if (upload) return { file, upload, size: takesAnySize(file) ? told : file.size };
   throw new Problem(
@@ -58,7 +59,9 @@ async function admitUpTo(services: Storing, file: PendingFile, bytes: number): P
   const used = { files: 0, bytes: quotaBytes - (await roomInQuota(services, file, file.upload)) };
   const problem = quotaProblem({ bytes: quotaBytes }, used, { files: 0, bytes }, file.name, policy);
   if (problem) throw problem;
-  if (!(await reserve(services, quotaBytes, file, { ...file, reserved: bytes })))
+  const grown = transition(file, { type: 'reserve', bytes }, services);
+  if (grown.kind === 'refused') throw grown.problem;
+  if (grown.kind === 'changed' && !(await reserve(services, quotaBytes, file, grown.record)))
     throw new Problem('too_many_requests', 'Another request is extending this upload. Try again.');
 }
 
@@ -112,7 +115,6 @@ export async function completeParts(
   file: PendingFile,
   told?: number,
 ): Promise<void> {
-  if (file.upload.mode !== 'multipart') return;
   const { upload, size } = requireMultipart(services, file, told);
   if (size === undefined)
     throw new Problem(

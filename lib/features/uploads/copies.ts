@@ -1,20 +1,21 @@
 import type { CopyRequest } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
 import { fileNotFound, Problem, type ProblemCode } from '../../contract/problem.js';
-import type { DeclaredFile } from '../../contract/upload.js';
-import { requireScope, type Caller } from '../../rules/access/caller.js';
+import { hasScope, requireScope, type Caller } from '../../rules/access/caller.js';
 import {
+  labelsOf,
   revisionOf,
   type LiveFile,
   type Revision,
   type StoredFile,
 } from '../../rules/file/record.js';
 import { revisionNumbered } from '../../rules/file/revisions.js';
-import { wrongState } from '../../rules/file/states.js';
+import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
 import { visibilityNow } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import { getFile } from '../access/find.js';
 import type { Needs } from '../services/services.js';
+import type { Declared } from './admit.js';
 import { queueOrLeave } from './arrival.js';
 import { startUploads, type Idempotency } from './start.js';
 import { awaitVerdicts } from './verdicts.js';
@@ -23,10 +24,16 @@ import { awaitVerdicts } from './verdicts.js';
 
 type Copying = Needs<'storage' | 'arrivals'>;
 
+interface Conditions {
+  idempotency?: Idempotency;
+  /** The ETag that a file has to have for a revision to be restored. */
+  ifMatch?: string;
+}
+
 async function readyFile(services: Needs, caller: Caller, id: string): Promise<StoredFile> {
   requireScope(caller, 'read');
   const file = await getFile(services, caller, id);
-  if (file.view === 'ready') return file;
+  if (isIn(file, 'ready')) return file;
   throw wrongState(file, 'its bytes cannot be used');
 }
 
@@ -36,12 +43,17 @@ async function uploadFrom(
   caller: Caller,
   source: StoredFile,
   content: Revision,
-  labels: Omit<DeclaredFile, 'size'>,
-  idempotency?: Idempotency,
+  labels: Omit<Declared, 'size'>,
+  { idempotency, ifMatch }: Conditions,
 ): Promise<LiveFile> {
   const { size, type, charset, objectName } = content;
   const declared = { ...labels, size, type: charset ? `${type}; charset=${charset}` : type };
-  const request = { policy: source.policy, files: [declared], from: { id: source.id, objectName } };
+  const request = {
+    policy: source.policy,
+    files: [declared],
+    from: { id: source.id, objectName },
+    ifMatch,
+  };
   const [started = fileNotFound(source.id)] = await startUploads(
     services,
     caller,
@@ -49,15 +61,32 @@ async function uploadFrom(
     idempotency,
   );
   if (started instanceof Problem) throw started;
-  if (started.view === 'pending') await queueOrLeave(services, started);
+  if (isIn(started, 'copying')) await queueOrLeave(services, started);
   const file =
-    (await awaitVerdicts(services, caller.space, [started.id], limits.waitSeconds)).get(
-      started.id,
-    ) ?? started;
+    (await awaitVerdicts(services, caller, [started.id], limits.waitSeconds)).get(started.id) ??
+    started;
   // Only a problem's code is ever stored as a refusal's.
-  if (file.view === 'rejected')
-    throw new Problem(file.error.code as ProblemCode, file.error.detail);
+  if (isIn(file, 'rejected')) throw new Problem(file.error.code as ProblemCode, file.error.detail);
   return file;
+}
+
+/** A copy of a file that is kept is kept too. Otherwise its policy's `expiresIn` counts anew, unless it asks for another. */
+function expiryOfCopy(
+  { settings }: Needs,
+  caller: Caller,
+  source: StoredFile,
+  { expiresIn }: CopyRequest,
+): Declared['expiresIn'] {
+  if (source.expiresAt === undefined) return expiresIn ?? null;
+  const most = policyNamed(settings, source.policy)?.expiresIn;
+  // A token that may write could clear the copy's expiry with a patch anyway.
+  if (expiresIn === null && most && caller.strict && !hasScope(caller, 'write'))
+    throw new Problem(
+      'invalid_request',
+      `expiresIn is null, but without the scope "write" the policy "${source.policy}" allows at most ${most} seconds.`,
+      { param: 'expiresIn' },
+    );
+  return expiresIn;
 }
 
 export async function copyFile(
@@ -68,20 +97,16 @@ export async function copyFile(
   idempotency?: Idempotency,
 ): Promise<LiveFile> {
   const source = await readyFile(services, caller, id);
-  const { name, folder, tags, meta, focus } = source;
   const visibility = visibilityNow(
     policyNamed(services.settings, source.policy),
     source.visibility,
   );
   const labels = {
-    name,
-    folder,
-    tags,
-    meta,
-    focus,
+    name: source.name,
+    ...labelsOf(source),
     visibility,
     ...request,
-    expiresIn: request.expiresIn ?? undefined,
+    expiresIn: expiryOfCopy(services, caller, source, request),
   };
   return uploadFrom(
     services,
@@ -89,7 +114,7 @@ export async function copyFile(
     source,
     revisionNumbered(source, revisionOf(source)),
     labels,
-    idempotency,
+    { idempotency },
   );
 }
 
@@ -99,7 +124,7 @@ export async function restoreRevision(
   caller: Caller,
   id: string,
   number: string,
-  idempotency?: Idempotency,
+  conditions: Conditions = {},
 ): Promise<LiveFile> {
   const file = await readyFile(services, caller, id);
   const content = revisionNumbered(file, number);
@@ -109,6 +134,6 @@ export async function restoreRevision(
     file,
     content,
     { name: content.name, replaces: file.id },
-    idempotency,
+    conditions,
   );
 }

@@ -6,6 +6,7 @@ import { put } from '../../platform/storage/bucket.js';
 import { incomingKey } from '../../platform/storage/keys.js';
 import type { Caller } from '../../rules/access/caller.js';
 import type { LiveFile } from '../../rules/file/record.js';
+import { isIn } from '../../rules/lifecycle/phase.js';
 import { sizeMismatch } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Needs } from '../services/services.js';
@@ -60,7 +61,7 @@ export async function uploadInline(
 
   const store = async (file: LiveFile | Problem, at: number): Promise<string[]> => {
     if (file instanceof Problem) return [];
-    if (file.view === 'pending')
+    if (isIn(file, 'awaitingBytes', 'stuck'))
       await put(
         services.storage.incoming,
         incomingKey(file),
@@ -70,7 +71,8 @@ export async function uploadInline(
   };
   const ids = (await pMap(started, store, { concurrency: 16 })).flat();
   const secondsLeft = (deadline - services.now()) / SECOND;
-  const settled = await awaitVerdicts(services, caller.space, ids, secondsLeft);
+  const settled = await awaitVerdicts(services, caller, ids, secondsLeft);
+  // A file that has settled outside the token's rule for reading is shown as it was declared.
   const results = started.map((file) =>
     file instanceof Problem ? file : (settled.get(file.id) ?? file),
   );

@@ -6,7 +6,7 @@ import type { Arrival } from '../services/messages.js';
 import type { Needs } from '../services/services.js';
 import { takesAnySize } from '../upload-modes/modes.js';
 import { queueInTurn, uploadsIn } from './arrival.js';
-import { validate } from './validate.js';
+import { validate, type Arrived } from './validate.js';
 
 type Receiving = Needs<'storage' | 'notices' | 'arrivals' | 'inspector'>;
 
@@ -15,8 +15,19 @@ const BACKLOG_AGE = 2 * SECOND;
 const LARGEST_QUICK = 32 * MiB;
 const QUICK_SECONDS = 2;
 
-function requireQuick(file: PendingFile): void {
-  if (file.size > LARGEST_QUICK || takesAnySize(file)) throw new NeedsMoreTime();
+const isQuick = (file: PendingFile): boolean => file.size <= LARGEST_QUICK && !takesAnySize(file);
+
+/** False where the upload has to wait for its turn: there is a backlog, or it is large or turns out slow to read. */
+async function settleAtOnce(services: Receiving, upload: Arrived): Promise<boolean> {
+  if (services.now() - upload.arrivedAt > BACKLOG_AGE) return false;
+  const hurried = { ...services, inspector: services.inspector.hurried(QUICK_SECONDS) };
+  try {
+    return (await validate(hurried, upload, isQuick)) === 'done';
+  } catch (error) {
+    // The inspector's process was stopped.
+    if (error instanceof NeedsMoreTime) return false;
+    throw error;
+  }
 }
 
 /**
@@ -28,20 +39,8 @@ export async function receive(services: Receiving, arrival: Arrival): Promise<vo
   services.inspector.warm();
   if (arrival.backfill) return reexamine(services, arrival.backfill);
   for (const upload of uploadsIn(arrival)) {
-    if (arrival.inTurn) {
-      await validate(services, upload);
-      continue;
-    }
-    try {
-      if (services.now() - upload.arrivedAt > BACKLOG_AGE) throw new NeedsMoreTime();
-      await validate(
-        { ...services, inspector: services.inspector.hurried(QUICK_SECONDS) },
-        upload,
-        requireQuick,
-      );
-    } catch (error) {
-      if (!(error instanceof NeedsMoreTime)) throw error;
+    if (arrival.inTurn) await validate(services, upload);
+    else if (!(await settleAtOnce(services, upload)))
       await queueInTurn(services, upload, upload.arrivedAt);
-    }
   }
 }

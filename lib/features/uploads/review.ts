@@ -2,41 +2,33 @@ import type { Review } from '../../contract/file.js';
 import { limits } from '../../contract/limits.js';
 import type { Link } from '../../contract/link.js';
 import { Problem, quote } from '../../contract/problem.js';
-import { noteAccepted } from '../../platform/catalog/files.js';
-import { DEFAULT_LINK_LIFE } from '../../platform/links/links.js';
 import { contentDisposition } from '../../platform/storage/headers.js';
+import { mayRead } from '../../rules/access/allow.js';
 import type { Actor, Caller } from '../../rules/access/caller.js';
-import { isInReview, iso, type LiveFile, type PendingFile } from '../../rules/file/record.js';
+import { iso, isStored, type LiveFile } from '../../rules/file/record.js';
+import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
-import { refuse } from '../../rules/policy/refusal.js';
 import { getFile } from '../access/find.js';
+import { change } from '../changes/change.js';
 import type { Changing } from '../changes/follow-up.js';
+import { chosenExpiry } from '../delivery/expiry.js';
 import type { Needs } from '../services/services.js';
 import { queueOrLeave, sourceOf } from './arrival.js';
-import { reject } from './reject.js';
+import { noteRejection } from './reject.js';
 import { awaitVerdicts } from './verdicts.js';
 
-function inReview(file: LiveFile): PendingFile {
-  if (file.view === 'pending' && isInReview(file)) return file;
-  throw new Problem('wrong_state', `${quote(file.name)} is not waiting for a review.`);
-}
-
-export function refuseInReview(
+export async function refuseInReview(
   services: Changing,
-  file: PendingFile,
+  { space, id }: LiveFile,
   reason: string,
   actor: Actor,
 ): Promise<void> {
-  const policy = policyNamed(services.settings, file.policy);
-  return reject(
+  const { before, after } = await change(
     services,
-    file,
-    refuse(policy, 'refused_in_review', '{name} was refused in review: {reason}', {
-      name: file.name,
-      reason,
-    }),
-    actor,
+    { space, id, actor },
+    { type: 'refuse', reason },
   );
+  if (after !== before) noteRejection(id, 'refused_in_review');
 }
 
 /** An attachment, since nobody has vouched for these bytes yet. */
@@ -45,8 +37,9 @@ export async function reviewLink(
   caller: Caller,
   id: string,
 ): Promise<Link> {
-  const file = inReview(await getFile(services, caller, id));
-  const expiresAt = Math.floor((services.now() + DEFAULT_LINK_LIFE) / 1000) * 1000;
+  const file = await getFile(services, caller, id);
+  if (!isIn(file, 'inReview')) throw wrongState(file, 'it is not waiting for a review');
+  const expiresAt = chosenExpiry(services, caller);
   const disposition = contentDisposition(file.name, file.type, 'attachment');
   return {
     url: await services.links.signed(sourceOf(services, file).key, { expiresAt, disposition }),
@@ -62,20 +55,20 @@ export async function review(
   { accept, reason }: Review,
 ): Promise<LiveFile> {
   const found = await getFile(services, caller, id);
-  const wasRefused = found.view === 'rejected' && found.error.code === 'refused_in_review';
-  const wasAccepted =
-    found.view === 'pending' ? found.acceptedBy !== undefined : found.view !== 'rejected';
-  if (!(accept ? wasAccepted : wasRefused)) {
-    const file = inReview(found);
-    if (!accept)
-      await refuseInReview(
-        services,
-        file,
-        reason?.toWellFormed() || 'no reason was given.',
-        caller,
-      );
-    else if (await noteAccepted(services.table, file, caller.sub, services.now() + services.grace))
-      await queueOrLeave(services, file);
+  // A repeated verdict is answered with the file, which must not open every file to a token without `read`.
+  const hadNoReview = isStored(found) && !policyNamed(services.settings, found.policy)?.review;
+  if (hadNoReview && !mayRead(caller, found))
+    throw new Problem('wrong_state', `The file ${quote(id)} is not waiting for a review.`);
+  if (accept) {
+    const asked = { space: found.space, id: found.id, actor: caller };
+    const { before, after } = await change(services, asked, {
+      type: 'accept',
+      reviewer: caller.sub,
+    });
+    if (after !== before) await queueOrLeave(services, after);
+  } else {
+    await refuseInReview(services, found, reason?.toWellFormed() || 'no reason was given.', caller);
   }
-  return (await awaitVerdicts(services, caller.space, [id], limits.waitSeconds)).get(id) ?? found;
+  const settled = await awaitVerdicts(services, caller, [id], limits.waitSeconds, 'review');
+  return settled.get(id) ?? found;
 }

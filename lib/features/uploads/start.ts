@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import pMap from 'p-map';
 import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
-import type { DeclaredFile, UploadRequest } from '../../contract/upload.js';
+import type { UploadRequest } from '../../contract/upload.js';
 import { log, metrics } from '../../platform/aws/log.js';
 import { createFile, findOutcomes, findRecord } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
@@ -13,13 +13,15 @@ import { createdAt, digest, newId } from '../../rules/file/ids.js';
 import type { LiveFile, PendingFile, Sending, UploadTerms } from '../../rules/file/record.js';
 import { revisionsOf } from '../../rules/file/revisions.js';
 import { timeIn } from '../../rules/filter/date.js';
+import { isPending } from '../../rules/lifecycle/phase.js';
+import { maySee } from '../../rules/lifecycle/show.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
-import { seesUpload } from '../access/find.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload, checkFitsMode, modeFor, stepsOf } from '../upload-modes/modes.js';
 import { reserve } from '../upload-modes/room.js';
-import { admit, cleanPath, type Admitted } from './admit.js';
+import { admit, cleanPath, type Declared } from './admit.js';
+import { requireSender } from './sender.js';
 import { findTarget } from './target.js';
 
 export interface Idempotency {
@@ -28,12 +30,25 @@ export interface Idempotency {
   content: string;
 }
 
+/** A copy or a restored revision also says where its bytes are, and the latter what its file has to be. */
+export type Starting = Omit<UploadRequest, 'files'> &
+  Pick<UploadTerms, 'from' | 'ifMatch'> & { files: Declared[] };
+
+function checkIfRevision({ files }: Starting): void {
+  const at = files.findIndex(
+    (file) => file.ifRevision !== undefined && file.replaces === undefined,
+  );
+  if (at < 0) return;
+  const param = `files[${at}].ifRevision`;
+  throw new Problem('invalid_request', `${param} goes with replaces only.`, { param });
+}
+
 interface Identified {
   ids: string[];
   at: number;
 }
 
-function freshIds(caller: Caller, files: DeclaredFile[], now: number): Identified {
+function freshIds(caller: Caller, files: Declared[], now: number): Identified {
   const ids = files.map(({ createdAt: given }, place) => {
     if (given === undefined) return newId(now, place);
     requireScope(caller, 'admin');
@@ -72,7 +87,8 @@ async function store(services: Needs, file: PendingFile): Promise<PendingFile | 
 
 async function create(
   services: Needs<'storage'>,
-  admitted: Admitted,
+  caller: Caller,
+  admitted: PendingFile,
   sending: Sending,
 ): Promise<LiveFile> {
   const { table } = services;
@@ -85,26 +101,37 @@ async function create(
   // A twin of this request came first, or the SDK repeated a write whose reply was lost.
   const twin = await findRecord(table, file.space, file.id);
   const isOwnWrite =
-    twin?.view === 'pending' && isDeepStrictEqual(twin.upload, { ...twin.upload, ...sending });
+    isPending(twin) && isDeepStrictEqual(twin.upload, { ...twin.upload, ...sending });
   if (!isOwnWrite) await abandonUpload(services, file);
-  if (twin && twin.view !== 'purged') return twin;
+  if (twin && twin.view !== 'purged') return repeatedFor(services, caller, twin);
   throw removed();
 }
 
 const removed = (): Problem =>
-  new Problem('upload_expired', 'The file that this Idempotency-Key made has since been removed.');
+  new Problem(
+    'upload_expired',
+    'The file that this Idempotency-Key made has since been removed, or is not one that the token may read.',
+  );
+
+/** A key belongs to a subject, whose next token may have fewer rights. The answer shows the file and takes its bytes. */
+function repeatedFor({ settings }: Needs, caller: Caller, file: LiveFile): LiveFile {
+  if (!maySee(caller, file)) throw removed();
+  if (isPending(file)) requireSender(settings, caller, file);
+  return file;
+}
 
 /** The upload that a repeated request made the first time, as the caller may see it now. Undefined if it never got that far. */
 async function earlierUpload(
-  { table, now }: Needs,
+  services: Needs,
   caller: Caller,
   id: string,
   firstAt: number,
 ): Promise<LiveFile | undefined> {
+  const { table, now } = services;
   const earlier = await findRecord(table, caller.space, id);
   const file =
     earlier?.view === 'purged' ? (await findOutcomes(table, caller.space, [id])).get(id) : earlier;
-  if (file && seesUpload(caller, file)) return file;
+  if (file) return repeatedFor(services, caller, file);
   // There is no record if the first request died before storing it, or after a purge.
   if (earlier || now() - firstAt > RETRY_WINDOW || (await wasPurged(table, caller.space, id)))
     throw removed();
@@ -115,13 +142,14 @@ async function earlierUpload(
 export async function startUploads(
   services: Needs<'storage'>,
   caller: Caller,
-  request: UploadRequest & Pick<UploadTerms, 'from'>,
+  request: Starting,
   idempotency?: Idempotency,
 ): Promise<(LiveFile | Problem)[]> {
-  const { table, settings, grace } = services;
+  const { table, settings } = services;
   const { space } = caller;
   checkBatchSize(request.files.length, 'files');
   checkFitsMode(request);
+  checkIfRevision(request);
   // A replaced file keeps its policy, so a call that only replaces needs none.
   const onlyReplaces = request.files.every(({ replaces }) => replaces !== undefined);
   const asked =
@@ -144,7 +172,7 @@ export async function startUploads(
   const quota = quotaOf(settings, state.quota);
   const used = quota && usageOf(await readCounts(table, space, []));
 
-  async function start(declared: DeclaredFile, place: number): Promise<LiveFile> {
+  async function start(declared: Declared, place: number): Promise<LiveFile> {
     const id = ids[place] ?? '';
     const earlier = repeated ? await earlierUpload(services, caller, id, at) : undefined;
     if (earlier) return earlier;
@@ -152,13 +180,20 @@ export async function startUploads(
       space,
       ...cleanPath(asked, declared),
       replaces: declared.replaces,
+      ifRevision: declared.ifRevision,
+      ifMatch: request.ifMatch,
       onConflict,
     };
     const { target } = await findTarget(services, caller, asked, destination);
     const policy = target || !asked ? grantedPolicy(settings, caller, target?.policy) : asked;
     const mode = request.from ? 'put' : modeFor(request.mode, declared.size);
-    const terms = { onConflict, quota: state.quota, from: request.from };
-    const file = admit({ caller, policy, grace, mode, now, target, terms }, declared, id);
+    const terms = { onConflict, quota: state.quota, from: request.from, ifMatch: request.ifMatch };
+    const file = admit(
+      { ...services, now: () => now },
+      { caller, policy, mode, target, terms },
+      declared,
+      id,
+    );
     if (quota && used) {
       const dropped = target ? revisionsOf(target).slice(policy.revisions ?? 0) : [];
       const more = {
@@ -171,7 +206,7 @@ export async function startUploads(
       used.bytes += more.bytes;
     }
     const sizing = { size: declared.size, redirect: request.redirect };
-    return create(services, file, await stepsOf(mode).begin(services, file, sizing));
+    return create(services, caller, file, await stepsOf(mode).begin(services, file, sizing));
   }
 
   const results = await pMap(request.files, (file, place) => orProblem(() => start(file, place)), {

@@ -3,15 +3,22 @@ import { fileNotFound } from '../../contract/problem.js';
 import type { Grant } from '../../contract/token.js';
 import { readClaim, type Claim } from '../../platform/catalog/claims.js';
 import { findRecord, someRecords } from '../../platform/catalog/files.js';
-import { isVisible, requireAllowed } from '../../rules/access/allow.js';
-import { mayRead, requireScope } from '../../rules/access/caller.js';
+import { isVisible, mayRead, ruleOf } from '../../rules/access/allow.js';
+import { hasScope, missingScope, requireScope } from '../../rules/access/caller.js';
 import type { FileRecord, StoredFile, UploadTerms } from '../../rules/file/record.js';
-import { wrongState } from '../../rules/file/states.js';
+import { evaluate } from '../../rules/filter/evaluate.js';
+import { parseFilter } from '../../rules/filter/parse.js';
+import { allOf, type Filter } from '../../rules/filter/tree.js';
+import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
+import { unmetPrecondition } from '../../rules/lifecycle/preconditions.js';
 import { refuse } from '../../rules/policy/refusal.js';
 import { findAtPath } from '../listing/lookup.js';
 import type { Needs } from '../services/services.js';
 
-export interface Destination extends Pick<UploadTerms, 'replaces' | 'onConflict'> {
+export interface Destination extends Pick<
+  UploadTerms,
+  'replaces' | 'onConflict' | 'ifRevision' | 'ifMatch'
+> {
   space: string;
   folder: string;
   name: string;
@@ -20,38 +27,54 @@ export interface Destination extends Pick<UploadTerms, 'replaces' | 'onConflict'
 /** The index of names may not have these yet. */
 const NEWEST = 20;
 
-function replaceable(grant: Grant, id: string, file: FileRecord | undefined): StoredFile {
+/** The file, if the token finds it ready and as it expects. Whether it may be replaced is for `authorize` to say. */
+function asTarget(
+  grant: Grant,
+  id: string,
+  file: FileRecord | undefined,
+  { ifMatch, ifRevision }: Destination,
+): StoredFile {
   requireScope(grant, 'write');
-  if (!file || file.view === 'purged' || !isVisible(grant, file)) throw fileNotFound(id);
-  // The upload's state shows the file.
-  if (!mayRead(grant, file)) requireScope(grant, 'read');
-  requireAllowed(grant, 'write', file);
-  if (file.view !== 'ready') throw wrongState(file, 'it cannot be replaced');
+  if (!file || isIn(file, 'purged', 'merged') || !isVisible(grant, file)) throw fileNotFound(id);
+  // Polling the upload reveals the target, and so do the refusals below.
+  if (!mayRead(grant, file)) throw missingScope('read');
+  if (!isIn(file, 'ready')) throw wrongState(file, 'it cannot be replaced');
+  const problem = unmetPrecondition(file, { ifMatch, ifRevision });
+  if (problem) throw problem;
   return file;
 }
 
-/** A file that the grant cannot see is in nobody's way. */
+/**
+ * The files that can be in a token's way, where that is not all. A conflict tells that a name is taken, so a token
+ * without the scope `read` meets one only where it may write itself, or with its own subject's file.
+ */
+function conflictsFor(grant: Grant): Filter | undefined {
+  const [read, write] = [ruleOf(grant, 'read'), ruleOf(grant, 'write')];
+  if (!write || hasScope(grant, 'read')) return read;
+  const own = parseFilter('owner = $sub', { subject: grant.sub, claims: new Map() });
+  return allOf(read, { op: 'or', parts: [own, write] });
+}
+
 async function fileInTheWay(
   services: Needs,
   grant: Grant,
   path: Destination,
   holder?: string,
-): Promise<FileRecord | undefined> {
+): Promise<StoredFile | undefined> {
   const { table } = services;
+  const among = conflictsFor(grant);
   const [claimed, newest, indexed] = await Promise.all([
     holder === undefined ? undefined : findRecord(table, path.space, holder),
     someRecords(table, path.space, NEWEST, true),
-    findAtPath(services, path.space, grant, path),
+    findAtPath(services, path.space, among, path),
   ]);
-  return [claimed, ...newest, indexed]
-    .filter(
-      (file) =>
-        file?.view === 'ready' &&
-        file.folder === path.folder &&
-        file.name === path.name &&
-        isVisible(grant, file),
-    )
-    .reduce((latest, file) => ((file?.id ?? '') > (latest?.id ?? '') ? file : latest), undefined);
+  let latest: StoredFile | undefined;
+  for (const file of [claimed, ...newest, indexed]) {
+    if (!isIn(file, 'ready') || file.folder !== path.folder || file.name !== path.name) continue;
+    if (among && !evaluate(among, file)) continue;
+    if (!latest || file.id > latest.id) latest = file;
+  }
+  return latest;
 }
 
 /** The file that an upload is to replace, if any, and its claim on its path. It throws the refusal. */
@@ -62,10 +85,10 @@ export async function findTarget(
   destination: Destination,
 ): Promise<{ target?: StoredFile; claim?: Claim }> {
   const { space, name, replaces, onConflict } = destination;
-  if (replaces !== undefined)
-    return {
-      target: replaceable(grant, replaces, await findRecord(services.table, space, replaces)),
-    };
+  if (replaces !== undefined) {
+    const named = await findRecord(services.table, space, replaces);
+    return { target: asTarget(grant, replaces, named, destination) };
+  }
   if (!onConflict) return {};
   const claim = await readClaim(services.table, destination);
   const other = await fileInTheWay(services, grant, destination, claim.holder);
@@ -73,5 +96,5 @@ export async function findTarget(
     throw refuse(policy, 'already_exists', 'That folder has a file named {name} already.', {
       name,
     });
-  return { target: other && replaceable(grant, other.id, other), claim };
+  return { target: other && asTarget(grant, other.id, other, destination), claim };
 }

@@ -7,8 +7,9 @@ import {
 } from 'jose';
 import * as z from 'zod/mini';
 import { MINUTE, SECOND } from '../../contract/limits.js';
+import { invalidToken } from '../../contract/problem.js';
 import type { Caller } from '../../rules/access/caller.js';
-import { invalid, toCaller } from '../../rules/access/claims.js';
+import { toCaller } from '../../rules/access/claims.js';
 import type { Settings } from '../../rules/settings/settings.js';
 import type { Secrets } from '../aws/secrets.js';
 
@@ -36,19 +37,19 @@ async function discoverKeys(issuer: string): Promise<ReturnType<typeof createRem
 
 /** An issuer that cannot be reached is our fault, not the token's, and must not sign anyone out. */
 function blame(error: unknown): unknown {
-  if (error instanceof errors.JWTExpired) return invalid('has expired');
+  if (error instanceof errors.JWTExpired) return invalidToken('has expired');
   if (error instanceof errors.JWSSignatureVerificationFailed)
-    return invalid('has a wrong signature');
+    return invalidToken('has a wrong signature');
   const issuerFault = ['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID'];
   const tokenFault = error instanceof errors.JOSEError && !issuerFault.includes(error.code);
-  return tokenFault ? invalid(`is not valid: ${error.message}`) : error;
+  return tokenFault ? invalidToken(`is not valid: ${error.message}`) : error;
 }
 
 function algorithmOf(token: string): string | undefined {
   try {
     return decodeProtectedHeader(token).alg;
   } catch {
-    throw invalid('is not a JWT');
+    throw invalidToken('is not a JWT');
   }
 }
 

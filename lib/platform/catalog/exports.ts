@@ -14,6 +14,8 @@ export interface ExportRecord extends Pick<
   /** Who started it, and what that token could see. The first release stored neither. */
   owner?: string;
   sight?: string;
+  /** Of a ZIP of the trash: stands for the files that its starter could restore. */
+  writeRule?: string;
   /** Goes up with every write, each of which depends on the one before. */
   revision: number;
   attempts: number;
@@ -26,7 +28,7 @@ export interface ExportRecord extends Pick<
   due: number;
 }
 
-/** With the starter's rule of what may be read, if that has one. */
+/** With the starter's grant, if that has rules. */
 export type StoredRequest = ExportRequest & { reader?: Ruled };
 
 const jobKey = (space: string, id: string): Key => ({ pk: partitions.exports(space), sk: id });

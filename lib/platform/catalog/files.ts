@@ -1,5 +1,5 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Meta } from '../../contract/file.js';
-import type { Facts } from '../../rules/file/facts.js';
 import { isId } from '../../rules/file/ids.js';
 import {
   isStored,
@@ -7,7 +7,6 @@ import {
   type LiveFile,
   type PendingFile,
   type PurgedFile,
-  type StoredFile,
 } from '../../rules/file/record.js';
 import { familyOf } from '../../rules/media-types/family.js';
 import { OWN_NAMES, renamed, STORED_NAMES } from './attribute-names.js';
@@ -126,21 +125,29 @@ export async function findExposed(table: Table, id: string): Promise<FileRecord 
 export const createFile = (table: Table, file: PendingFile): Promise<boolean> =>
   table.write({ put: toItem(file), condition: 'attribute_not_exists(pk)' });
 
-/** Two things change without a new version: a reservation, which the counts depend on, and the facts that a backfill adds. */
+/**
+ * Three things change without a new version: a reservation, which the counts depend on; the facts that a
+ * backfill adds; and `followed`, which a write of the whole record would set back, so that events went out again.
+ */
 export function unchanged(
   file: FileRecord,
 ): Required<Pick<Write, 'condition' | 'names' | 'values'>> {
   const reserved = file.view === 'pending' ? file.reserved : undefined;
   const examinedAt = isStored(file) ? file.examinedAt : undefined;
   const conditions = [
-    '#version = :version',
+    '#version = :version AND followed = :wasFollowed',
     reserved !== undefined && 'reserved = :reserved',
     examinedAt === undefined ? 'attribute_not_exists(examinedAt)' : 'examinedAt = :examinedAt',
   ];
   return {
     condition: conditions.filter(Boolean).join(' AND '),
     names: { '#version': 'version' },
-    values: { ':version': file.version, ':reserved': reserved, ':examinedAt': examinedAt },
+    values: {
+      ':version': file.version,
+      ':wasFollowed': file.followed,
+      ':reserved': reserved,
+      ':examinedAt': examinedAt,
+    },
   };
 }
 
@@ -148,27 +155,6 @@ export const recordWrite = (before: FileRecord, next: FileRecord): Write => ({
   put: toItem(next),
   ...unchanged(before),
 });
-
-/** Notes that a review has accepted the file. False where it has been settled meanwhile. */
-export function noteAccepted(
-  table: Table,
-  file: PendingFile,
-  reviewer: string,
-  due: number,
-): Promise<boolean> {
-  const guard = unchanged(file);
-  return table.write({
-    update: recordKey(file.space, file.id),
-    expression: 'SET acceptedBy = :reviewer, kd = :kd, due = :due',
-    ...guard,
-    values: {
-      ...guard.values,
-      ':reviewer': reviewer,
-      ':kd': dueAttributes(file.id, due).kd,
-      ':due': due,
-    },
-  });
-}
 
 /** A space's first records of every state or, `descending`, its last. The read is consistent. */
 export async function someRecords(
@@ -199,28 +185,34 @@ export async function recordsAfter(
   return { records: items.map(fromItem), more: last !== undefined };
 }
 
-/** Adds to a stored file's facts, which is no change of it. False where the file has changed since, or is being changed. */
-export async function addFacts(
+/**
+ * Stores what an event without a version has added to a record, or changed in it. False where the file
+ * has changed since, or is being changed.
+ */
+export async function amend(
   table: Table,
-  file: StoredFile,
-  facts: Facts,
+  before: FileRecord,
+  after: FileRecord,
   now: number,
 ): Promise<boolean> {
-  const guard = unchanged(file);
-  const added = Object.entries({ ...facts, examinedAt: now }).filter(
-    ([, value]) => value !== undefined,
+  const guard = unchanged(before);
+  const old = toItem(before);
+  const changes = Object.entries(toItem(after)).filter(
+    ([name, value]) => !isDeepStrictEqual(value, old[name]),
   );
   const write: Write = {
-    update: recordKey(file.space, file.id),
-    expression: `SET ${added.map(([name]) => `#${name} = :new${name}`).join(', ')}`,
+    update: recordKey(before.space, before.id),
+    expression: `SET ${changes.map(([name]) => `#${name} = :new${name}`).join(', ')}`,
     condition: guard.condition,
-    names: { ...guard.names, ...Object.fromEntries(added.map(([name]) => [`#${name}`, name])) },
+    names: { ...guard.names, ...Object.fromEntries(changes.map(([name]) => [`#${name}`, name])) },
     values: {
       ...guard.values,
-      ...Object.fromEntries(added.map(([name, value]) => [`:new${name}`, value])),
+      ...Object.fromEntries(changes.map(([name, value]) => [`:new${name}`, value])),
     },
   };
-  return (await table.transact([write, markWrite(file, now)])).status === 'done';
+  // The search index holds no pending files.
+  if (!isStored(after)) return table.write(write);
+  return (await table.transact([write, markWrite(after, now)])).status === 'done';
 }
 
 /** Every record of every space. It scans the table, which only an operator may. */
@@ -251,12 +243,3 @@ export function schedule(
     values: { ...guard.values, ':followed': followed, ':kd': kd, ':due': due },
   });
 }
-
-/** Counts one more time that the sweeper has queued a validation. */
-export const noteRequeued = (table: Table, file: PendingFile): Promise<boolean> =>
-  table.write({
-    update: recordKey(file.space, file.id),
-    expression: 'SET requeued = :requeued',
-    ...unchanged(file),
-    values: { ...unchanged(file).values, ':requeued': (file.requeued ?? 0) + 1 },
-  });

@@ -5,9 +5,11 @@ import {
   type Meta,
   type StowageFile,
 } from '../../contract/file.js';
+import { LABEL_NAMES } from '../../contract/labels.js';
 import type { Actor } from '../../rules/access/caller.js';
 import { withoutPlaceholder } from '../../rules/file/facts.js';
-import { describe, type FileRecord } from '../../rules/file/record.js';
+import type { FileRecord } from '../../rules/file/record.js';
+import { describe } from '../../rules/lifecycle/show.js';
 import { checkedKeys } from '../storage/keys.js';
 import { partitions } from './keys.js';
 import { allItems, partition, type Item, type Table } from './table.js';
@@ -24,20 +26,11 @@ export interface HistoryEntry {
   file: StowageFile;
   /** The checked objects that the record pointed to before the change, and no longer does. */
   dropped?: string[];
+  /** Of a purge that needed nobody's right to delete: the file expired, or was an upload that was abandoned. */
+  lapsed?: boolean;
 }
 
-const TRACKED = [
-  'status',
-  'name',
-  'folder',
-  'tags',
-  'visibility',
-  'deletedAt',
-  'meta',
-  'focus',
-  'expiresAt',
-] as const;
-
+const TRACKED = ['status', 'name', ...LABEL_NAMES, 'deletedAt'] as const;
 const CONTENT = ['revision', 'size', 'type', 'sha256'] as const;
 
 function differences(field: string, from: unknown, to: unknown): FieldChange[] {
@@ -54,9 +47,11 @@ function differences(field: string, from: unknown, to: unknown): FieldChange[] {
   return keys.length === 0 || JSON.stringify(inner).length > 64_000 ? whole : inner;
 }
 
-export function changesBetween(before: FileRecord, after: FileRecord): FieldChange[] {
+function changesBetween(before: FileRecord, after: FileRecord): FieldChange[] {
   if (before.view === 'purged' || after.view === 'purged') return [];
   const [from, to] = [describe(before), describe(after)];
+  // A rejected upload gives up the labels of its target, which the history must not keep either.
+  if (after.view === 'rejected') return differences('status', from.status, to.status);
   const isReplaced = from.revision !== undefined && from.revision !== to.revision;
   return [...TRACKED, ...(isReplaced ? CONTENT : [])].flatMap((field) =>
     differences(field, from[field], to[field]),

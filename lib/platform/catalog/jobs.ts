@@ -12,8 +12,8 @@ export type Work =
   | { sort: 'move'; request: FolderMove; caller: Caller }
   | { sort: 'erase'; space: string; name: string };
 
-/** A file that has been chosen, and where it was then: a digest of its folder or, for an erasing, its view. */
-export type Chosen = [id: string, place: string];
+/** A file that has been chosen, and how it was then: a digest of its folder or its words or, for an erasing, its view. */
+export type Chosen = [id: string, stamp: string];
 
 export interface JobRecord extends Pick<Job, 'id' | 'status' | 'progress' | 'failures' | 'error'> {
   space: string;

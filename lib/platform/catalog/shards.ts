@@ -1,7 +1,17 @@
 import { randomInt } from 'node:crypto';
 import { FORMAT } from './keys.js';
-import type { Table, Write } from './table.js';
-import { counterKey, countsIn, isDrained, shardKey, type Counts } from './tally.js';
+import type { Item, Table, Write } from './table.js';
+import {
+  addCounts,
+  counterEntries,
+  counterKey,
+  countsIn,
+  isDrained,
+  readShards,
+  shardKey,
+  sumShards,
+  type Counts,
+} from './tally.js';
 
 const SHARDS = 8;
 const DRAIN_ABOVE_BYTES = 700;
@@ -50,6 +60,21 @@ const weigh = (counts: Iterable<[string, number]>): number =>
  */
 export const mayBeFull = (added: Counts): boolean => randomInt(150) < weigh(added);
 
+/** Takes counts out of a shard, on condition that nothing has been added to it since it was read. */
+const removalFrom = ({ pk, sk, writes }: Item, names: string[]): Write => ({
+  update: { pk, sk },
+  expression: `ADD drains :one, writes :one REMOVE ${names.map((_, at) => `#${at}`).join(', ')}`,
+  condition: 'writes = :writes',
+  names: Object.fromEntries(names.map((name, at) => [`#${at}`, name])),
+  values: { ':one': 1, ':writes': writes },
+});
+
+const deletionOf = ({ pk, sk, n }: Item): Write => ({
+  delete: { pk, sk },
+  condition: 'n = :n',
+  values: { ':n': n },
+});
+
 /** Moves a full shard's per-value counts to their counter items. Losing a race only puts it off. */
 export async function drainShard(table: Table, space: string, shard: number): Promise<void> {
   const item = await table.get(shardKey(space, shard));
@@ -59,13 +84,10 @@ export async function drainShard(table: Table, space: string, shard: number): Pr
   const taken = held.slice(0, TRANSACTION_ITEMS - 1);
   const moved = taken.filter(([, amount]) => amount !== 0);
   const outcome = await table.transact([
-    {
-      update: shardKey(space, shard),
-      expression: `ADD drains :one, writes :one REMOVE ${taken.map((_, at) => `#${at}`).join(', ')}`,
-      condition: 'writes = :writes',
-      names: Object.fromEntries(taken.map(([name], at) => [`#${at}`, name])),
-      values: { ':one': 1, ':writes': item.writes },
-    },
+    removalFrom(
+      item,
+      taken.map(([name]) => name),
+    ),
     ...moved.map(([name, amount]): Write => ({
       update: counterKey(space, name),
       expression: 'SET v = :v, #name = :name ADD n :amount',
@@ -74,15 +96,34 @@ export async function drainShard(table: Table, space: string, shard: number): Pr
     })),
   ]);
   if (outcome.status !== 'done') return;
-  await Promise.all(
-    moved
-      .filter(([, amount]) => amount < 0)
-      .map(([name]) =>
-        table.write({
-          delete: counterKey(space, name),
-          condition: 'n = :zero',
-          values: { ':zero': 0 },
-        }),
-      ),
-  );
+  const counters = await table.getMany(moved.map(([name]) => counterKey(space, name)));
+  const empty = counters.filter(({ n }) => n === 0);
+  await Promise.all(empty.map((counter) => table.write(deletionOf(counter))));
+}
+
+/**
+ * Removes the counts that have come to nothing, since their names are the tags and folders of files that are
+ * gone. False where a change of the space came in between, after which this is worth doing again.
+ */
+export async function dropEmptyCounts(table: Table, space: string): Promise<boolean> {
+  const shards = await readShards(table, space);
+  // With one shard, a count can only have come to nothing if that shard has taken something off it.
+  const candidates = shards
+    .flatMap(countsIn)
+    .filter(([name, amount]) => isDrained(name) && (amount <= 0 || shards.length > 1));
+  const names = [...new Set(candidates.map(([name]) => name))];
+  const counters = await table.getMany(names.map((name) => counterKey(space, name)));
+  const totals = addCounts(sumShards(shards), counterEntries(counters));
+  const empty = names.filter((name) => !totals.has(name));
+  const taken = empty.slice(0, TRANSACTION_ITEMS - SHARDS);
+  if (taken.length === 0) return true;
+
+  const { status } = await table.transact([
+    ...shards.flatMap((shard) => {
+      const held = taken.filter((name) => name in shard);
+      return held.length > 0 ? [removalFrom(shard, held)] : [];
+    }),
+    ...counters.filter(({ name }) => taken.includes(String(name))).map(deletionOf),
+  ]);
+  return status === 'done' && taken.length === empty.length;
 }

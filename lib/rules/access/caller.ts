@@ -8,29 +8,40 @@ export interface Actor {
   userAgent?: string;
 }
 
+/** Stowage itself, as when a file expires. It has no grant, and is held to none. */
+export const STOWAGE: Actor = { sub: 'stowage' };
+
+export const hasGrant = (actor: Actor): actor is Actor & Grant => 'scopes' in actor;
+
 export interface Caller extends Actor, Grant {
   spaceName: string;
   /** The space as it appears in keys. */
   space: string;
   narrowing: Narrowing;
+  /** The longest that a signed link for this token may last. */
+  linkSeconds?: number;
 }
 
-export const grantOf = ({ sub, scopes, policies, allow }: Grant): Grant => ({
+export const grantOf = ({ sub, scopes, policies, allow, claims, strict }: Grant): Grant => ({
   sub,
   scopes,
   policies,
   allow,
+  claims,
+  strict,
 });
 
-export const hasScope = ({ scopes }: Grant, scope: Scope): boolean =>
+export const hasScope = ({ scopes }: Pick<Grant, 'scopes'>, scope: Scope): boolean =>
   scopes.includes(scope) || (scope === 'upload' && scopes.includes('write'));
 
-/** Without the scope `read`, a token still sees the state of its own subject's files. */
-export const mayRead = (grant: Grant, file: { owner: string }): boolean =>
-  hasScope(grant, 'read') || file.owner === grant.sub;
-
-export function requireScope(grant: Grant, scope: Scope): void {
-  if (hasScope(grant, scope)) return;
+export function missingScope(scope: Scope, doing = 'This'): Problem {
   const wanted = scope === 'upload' ? '"upload" or "write"' : `"${scope}"`;
-  throw new Problem('insufficient_scope', `This needs the scope ${wanted}, which the token lacks.`);
+  return new Problem(
+    'insufficient_scope',
+    `${doing} needs the scope ${wanted}, which the token lacks.`,
+  );
+}
+
+export function requireScope(grant: Grant, scope: Scope, doing?: string): void {
+  if (!hasScope(grant, scope)) throw missingScope(scope, doing);
 }

@@ -1,24 +1,23 @@
-import type { Focus, Meta, Refusal, StowageFile, Visibility } from '../../contract/file.js';
+import type { Refusal, StowageFile } from '../../contract/file.js';
+import { forEachLabel, type Label } from '../../contract/labels.js';
 import type { Narrowing } from '../../contract/policy.js';
 import type { Grant } from '../../contract/token.js';
-import { showFacts, type Facts, type PictureLinks } from './facts.js';
-import { createdAt } from './ids.js';
+import type { Facts } from './facts.js';
 
-export interface FileFields {
+// The shapes of a file's record. How one becomes another is in ../lifecycle.
+
+/** The labels as they are stored: as the API shows them, but with a time in milliseconds. */
+export type Labels = Pick<StowageFile, Exclude<Label, 'expiresAt'>> & { expiresAt?: number };
+
+export interface FileFields extends Labels {
   space: string;
   spaceName: string;
   id: string;
   name: string;
-  folder: string;
   size: number;
   type: string;
   policy: string;
-  visibility: Visibility;
   owner: string;
-  tags: string[];
-  meta: Meta;
-  focus?: Focus;
-  expiresAt?: number;
   /** Its id holds a time that the upload gave, not that of the upload. */
   backdated?: true;
   updatedAt: number;
@@ -64,15 +63,15 @@ export interface UploadTerms {
   quota?: { files?: number; bytes?: number };
   /** The file whose bytes these are to replace. */
   replaces?: string;
+  /** What that file still has to be when the upload settles. */
+  ifRevision?: number;
+  ifMatch?: string;
   onConflict?: 'replace' | 'refuse';
   /** The labels that the upload gave. A replaced file keeps its others. */
   named?: Label[];
   /** The bytes are not sent, but are checked ones of this space: another file's, an earlier revision's, or its own in review. */
   from?: { id: string; objectName: string };
 }
-
-export const LABELS = ['folder', 'tags', 'meta', 'visibility', 'focus', 'expiresAt'] as const;
-export type Label = (typeof LABELS)[number];
 
 export interface PendingFile extends FileFields {
   view: 'pending';
@@ -84,6 +83,8 @@ export interface PendingFile extends FileFields {
   /** It has passed the checks, and is refused unless a review accepts it by this time. */
   reviewBy?: number;
   acceptedBy?: string;
+  /** Of an upload that may replace a file: a digest of who sent it, which decides who sees it. */
+  sender?: string;
 }
 
 /** A content that a file has had. */
@@ -123,6 +124,7 @@ export interface StoredFile extends FileFields, Facts {
 export interface RejectedFile extends FileFields {
   view: 'rejected';
   error: Refusal;
+  sender?: string;
 }
 
 /** What is left between a purge and the removal of the last object. The API never shows it. */
@@ -143,51 +145,30 @@ export const isPublic = (file: FileRecord | undefined): boolean =>
 
 export const revisionOf = (file: StoredFile): number => file.revision ?? 1;
 
-export const isInReview = (file: FileRecord | undefined): boolean =>
-  file?.view === 'pending' && file.reviewBy !== undefined && file.acceptedBy === undefined;
+export const senderOf = (file: FileRecord): string | undefined =>
+  'sender' in file ? file.sender : undefined;
 
-/** The fields that a file keeps from one state to the next. */
-export function commonFields(file: FileRecord): FileFields {
-  const { space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta } =
-    file;
-  const { focus, expiresAt, backdated, updatedAt, version, followed, due, exposed } = file;
-  return {
-    ...{ space, spaceName, id, name, folder, size, type, policy, visibility, owner, tags, meta },
-    ...{ focus, expiresAt, backdated, updatedAt, version, followed, due, exposed },
-  };
-}
+export const labelsOf = (file: Labels): Labels => forEachLabel((label) => file[label]);
+
+/** The fields that a file keeps from one phase to the next. */
+export const commonFields = (file: FileRecord): FileFields => ({
+  space: file.space,
+  spaceName: file.spaceName,
+  id: file.id,
+  name: file.name,
+  size: file.size,
+  type: file.type,
+  policy: file.policy,
+  owner: file.owner,
+  ...labelsOf(file),
+  backdated: file.backdated,
+  updatedAt: file.updatedAt,
+  version: file.version,
+  followed: file.followed,
+  due: file.due,
+  exposed: file.exposed,
+});
+
+export const etagOf = (file: { version: number }): string => `"${file.version}"`;
 
 export const iso = (time: number): string => new Date(time).toISOString();
-
-const isoIfAny = (time: number | undefined): string | undefined =>
-  time === undefined ? undefined : iso(time);
-
-/** The file as the contract shows it, without its own link. */
-export function describe(file: LiveFile, links: PictureLinks = { variants: {} }): StowageFile {
-  const stored = isStored(file) ? file : undefined;
-  const inReview = file.view === 'pending' && isInReview(file) ? file : undefined;
-  return {
-    id: file.id,
-    name: file.name,
-    folder: file.folder,
-    size: file.size,
-    type: file.type,
-    sha256: stored?.sha256 ?? inReview?.upload.sha256,
-    status: file.view === 'trash' ? 'ready' : file.view,
-    error: file.view === 'rejected' ? file.error : undefined,
-    policy: file.policy,
-    visibility: file.visibility,
-    owner: file.owner,
-    tags: file.tags,
-    meta: file.meta,
-    createdAt: iso(createdAt(file.id)),
-    updatedAt: iso(file.updatedAt),
-    deletedAt: isoIfAny(stored?.deletedAt),
-    expiresAt: isoIfAny(file.expiresAt),
-    reviewBy: isoIfAny(inReview?.reviewBy),
-    revision: stored && revisionOf(stored),
-    version: file.version,
-    focus: file.focus,
-    ...showFacts(stored ?? {}, links),
-  };
-}

@@ -3,15 +3,7 @@ import { Problem, quote } from '../../contract/problem.js';
 import { isActive } from '../media-types/family.js';
 import { pictureOf } from './facts.js';
 import { createdAt } from './ids.js';
-import {
-  commonFields,
-  LABELS,
-  revisionOf,
-  type FileFields,
-  type Label,
-  type Revision,
-  type StoredFile,
-} from './record.js';
+import { revisionOf, type Revision, type StoredFile } from './record.js';
 
 const MOST_FORMER = 30;
 /** Longer than the links in a listing last. */
@@ -47,19 +39,6 @@ export function revisionNumbered(file: StoredFile, number: number | string): Rev
 export const keptBytesOf = (file: StoredFile): number =>
   revisionsOf(file).reduce((sum, { size }) => sum + size, 0);
 
-/** The upload, with the target's policy and with each of the target's labels that it did not name. */
-export function withLabelsOf<Upload extends FileFields>(
-  target: StoredFile,
-  upload: Upload,
-  named: Label[] = [],
-): Upload {
-  const kept = LABELS.filter((label) => !named.includes(label)).map((label) => [
-    label,
-    target[label],
-  ]);
-  return { ...upload, ...(Object.fromEntries(kept) as Partial<FileFields>), policy: target.policy };
-}
-
 /**
  * One signature covers a picture and its renditions, and lets its holder choose `inline` for any key of that
  * file. While one may be out, the file must not become something that a browser would run.
@@ -82,14 +61,15 @@ export function replaced(
   now: number,
 ): StoredFile {
   checkSafeToReplace(target, upload, now);
-  const { id, owner, backdated, updatedAt, version, followed, due, exposed } = commonFields(target);
   const former = [
     { objectName: target.objectName, until: now + limits.linkSeconds * SECOND },
     ...(target.former ?? []),
   ];
   return {
     ...upload,
-    ...{ id, owner, backdated, updatedAt, version, followed, due, exposed },
+    id: target.id,
+    owner: target.owner,
+    backdated: target.backdated,
     // Links to the earlier renditions are still to be recognised.
     salt: target.salt,
     revision: revisionOf(target) + 1,

@@ -65,3 +65,19 @@ export function evaluate(filter: Filter, file: LiveFile): boolean {
   if (filter.op === 'has' && !Array.isArray(value)) return false;
   return elementsOf(value).some((element) => holdsFor(filter, element));
 }
+
+/**
+ * As `evaluate`, but a list never passes a test that is meant for one value: `meta.ticket = 7` does
+ * not hold for `[7, 8]`. Under `not` a test still looks into the list, so `meta.ticket != 8` does not
+ * hold for it either, and this never holds where `evaluate` does not.
+ */
+export function evaluateStrictly(filter: Filter, file: LiveFile, isNegated = false): boolean {
+  if (filter.op === 'not') return !evaluateStrictly(filter.part, file, !isNegated);
+  if ('parts' in filter)
+    return filter.parts[filter.op === 'and' ? 'every' : 'some']((part) =>
+      evaluateStrictly(part, file, isNegated),
+    );
+  const isForOneValue = filter.op !== 'has' && filter.op !== 'null';
+  if (isForOneValue && !isNegated && Array.isArray(valueOf(file, filter.field))) return false;
+  return evaluate(filter, file);
+}

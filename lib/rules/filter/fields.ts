@@ -3,7 +3,7 @@ import { isObject, type Json } from '../../contract/file.js';
 import { quote } from '../../contract/problem.js';
 import { pictureOf } from '../file/facts.js';
 import { createdAt } from '../file/ids.js';
-import { isStored, revisionOf, type LiveFile, type StoredFile } from '../file/record.js';
+import { isStored, revisionOf, senderOf, type LiveFile, type StoredFile } from '../file/record.js';
 import { parseDate } from './date.js';
 
 export type FieldContent = 'text' | 'number' | 'date' | 'boolean' | 'list' | 'meta';
@@ -58,26 +58,32 @@ const FIELDS = new Map<string, [FieldContent, Getter]>([
   ['media.audioCodec', ['text', ofStored((file) => file.media?.audioCodec)]],
 ]);
 
-export const FIXED_FIELDS: Field[] = [...FIELDS].map(([name, [holds]]) => ({
-  name,
-  holds,
-  path: [],
-}));
+/** A record's `sender`. Only the rules of access test it: no filter can name it. */
+export const SENDER_FIELD: Field = { name: '#sender', holds: 'text', path: [] };
+
+/** The fields that the search index holds, beside metadata. */
+export const FIXED_FIELDS: Field[] = [
+  ...[...FIELDS].map(([name, [holds]]) => ({ name, holds, path: [] })),
+  SENDER_FIELD,
+];
 
 /** One step of a field's name. Backticks hold a metadata key with spaces or signs in it. */
 const STEP = '[\\p{L}\\p{M}\\p{N}_$-]+|`(?:[^`]|``)*`';
 export const FIELD_NAME = `(?:${STEP})(?:\\.(?:${STEP}))*`;
 const WHOLE_NAME = new RegExp(`^${FIELD_NAME}$`, 'u');
 
+/** The steps of a dotted name after the first, without their backticks. */
+export const stepsAfterFirst = (name: string): string[] =>
+  (name.match(new RegExp(STEP, 'gu')) ?? [])
+    .slice(1)
+    .map((step) => (step.startsWith('`') ? step.slice(1, -1).replaceAll('``', '`') : step));
+
 export function findField(name: string): Field | undefined {
   const known = FIELDS.get(name);
   if (known) return { name, holds: known[0], path: [] };
   if (!name.startsWith('meta.') || !WHOLE_NAME.test(name)) return undefined;
-  const steps = (name.match(new RegExp(STEP, 'gu')) ?? []).slice(1);
-  const path = steps.map((step) =>
-    step.startsWith('`') ? step.slice(1, -1).replaceAll('``', '`') : step,
-  );
-  return { name, holds: 'meta', path: path.map((step) => step.normalize('NFC')) };
+  const path = stepsAfterFirst(name).map((step) => step.normalize('NFC'));
+  return { name, holds: 'meta', path };
 }
 
 export function unknownField(name: string): string {
@@ -118,8 +124,11 @@ function descend(value: Json | undefined, [step, ...rest]: string[]): Json | und
 }
 
 /** A path through a list of objects gives a list. A date is in milliseconds. */
-export const valueOf = (file: LiveFile, field: Field): Json | undefined =>
-  field.holds === 'meta' ? descend(file.meta, field.path) : FIELDS.get(field.name)?.[1](file);
+export function valueOf(file: LiveFile, field: Field): Json | undefined {
+  if (field.holds === 'meta') return descend(file.meta, field.path);
+  if (field.name === SENDER_FIELD.name) return senderOf(file);
+  return FIELDS.get(field.name)?.[1](file);
+}
 
 export const elementsOf = (value: Json | undefined): NonNullable<Json>[] =>
   Array.isArray(value)

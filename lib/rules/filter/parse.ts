@@ -5,7 +5,8 @@ import { parseDate } from './date.js';
 import { findField, unknownField, type Field } from './fields.js';
 import { fold } from './fold.js';
 import { filterError, tokenize, type Token } from './tokens.js';
-import type { Filter, Value } from './tree.js';
+import { MATCHES_NOTHING, type Filter, type Value } from './tree.js';
+import { claimNameOf, valuesFor, type Variables } from './variables.js';
 
 const COMPARISONS = ['<', '<=', '>', '>='] as const;
 const TEXT_TESTS = ['contains', 'startsWith', 'endsWith', 'ieq', 'like'] as const;
@@ -15,8 +16,8 @@ const SUBJECT = '$sub';
 
 const not = (part: Filter): Filter => ({ op: 'not', part });
 
-/** Gives a tree, or throws `invalid_filter` with the position and what was expected there. In a rule, `$sub` is `subject`. */
-export function parseFilter(text: string, subject?: string): Filter {
+/** Gives a tree, or throws `invalid_filter` with the position and what was expected there. Only a rule has `variables`. */
+export function parseFilter(text: string, variables?: Variables): Filter {
   if (lengthOf(text) > limits.filterLength) {
     throw filterError(
       limits.filterLength,
@@ -24,12 +25,13 @@ export function parseFilter(text: string, subject?: string): Filter {
     );
   }
   const tokens = tokenize(text).map((token): Token =>
-    token.text === SUBJECT && subject !== undefined
-      ? { ...token, is: 'string', value: subject.normalize('NFC') }
+    token.text === SUBJECT && variables
+      ? { ...token, is: 'string', value: variables.subject.normalize('NFC') }
       : token,
   );
   let index = 0;
   let tests = 0;
+  let lacksClaim = false;
 
   const peek = (): Token => tokens[index] ?? { is: 'end', position: text.length, text: '' };
 
@@ -49,7 +51,18 @@ export function parseFilter(text: string, subject?: string): Filter {
     if (!take(keyword)) throw expected(`"${keyword}"`);
   }
 
+  const isClaim = (): boolean => variables !== undefined && claimNameOf(peek()) !== undefined;
+
+  /** The values of the claim that comes next. Only `in` takes several. */
+  function claimValues(field: Field, most: number): Value[] {
+    const values = valuesFor(field, variables?.claims.get(claimNameOf(peek()) ?? ''));
+    index++;
+    lacksClaim ||= values.length === 0 || values.length > most;
+    return values;
+  }
+
   function value(field: Field): Value {
+    if (isClaim()) return claimValues(field, 1)[0] ?? '';
     const token = peek();
     const wanted = {
       text: 'text in quotes',
@@ -78,9 +91,11 @@ export function parseFilter(text: string, subject?: string): Filter {
   function positiveTest(field: Field): Filter {
     const { position } = peek();
     if (take('in')) {
+      if (isClaim()) return { op: 'in', field, values: claimValues(field, Infinity) };
       need('(');
-      const values = [value(field)];
-      while (take(',')) values.push(value(field));
+      const values: Value[] = [];
+      do values.push(...(isClaim() ? claimValues(field, Infinity) : [value(field)]));
+      while (take(','));
       need(')');
       return { op: 'in', field, values };
     }
@@ -97,19 +112,17 @@ export function parseFilter(text: string, subject?: string): Filter {
     if (take('under')) {
       if (field.name !== 'folder')
         throw filterError(position, 'expected another test, as under is for folder alone.');
-      const isSubject = peek().text === SUBJECT;
+      const [isSubject, isFromClaim] = [peek().text === SUBJECT, isClaim()];
       const given = String(value(field));
-      // A subject such as "/" must not come out as the root.
-      return {
-        op: 'under',
-        field,
-        folder: isSubject ? given : given.split(/[/\\]/).filter(Boolean).join('/'),
-      };
+      const folder = given.split(/[/\\]/).filter(Boolean).join('/');
+      // A subject or a claim such as "/" must not come out as the root.
+      lacksClaim ||= isFromClaim && folder === '';
+      return { op: 'under', field, folder: isSubject ? given : folder };
     }
     const op = TEXT_TESTS.find(take);
     if (!op) throw expected(ALL_TESTS);
-    if (op === 'like' && peek().text === SUBJECT)
-      throw expected('a pattern in quotes, as a subject may hold wildcards');
+    if (op === 'like' && (peek().text === SUBJECT || isClaim()))
+      throw expected('a pattern in quotes, as a subject or a claim may hold wildcards');
     if (['number', 'date', 'boolean'].includes(field.holds)) {
       throw filterError(
         position,
@@ -169,5 +182,6 @@ export function parseFilter(text: string, subject?: string): Filter {
 
   const filter = either(0);
   if (peek().is !== 'end') throw expected('"and", "or" or the end of the filter');
-  return filter;
+  // The whole rule fails, since a test that merely failed would hold under `not`.
+  return lacksClaim ? MATCHES_NOTHING : filter;
 }

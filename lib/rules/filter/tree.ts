@@ -19,6 +19,26 @@ export type Test = { field: Field } & (
 
 export type Filter = Test | { op: 'and' | 'or'; parts: Filter[] } | { op: 'not'; part: Filter };
 
+/** Every file has an id. */
+export const MATCHES_NOTHING: Filter = {
+  op: 'null',
+  field: { name: 'id', holds: 'text', path: [] },
+};
+
+export function testsIn(filter: Filter): Test[] {
+  if (filter.op === 'not') return testsIn(filter.part);
+  return 'parts' in filter ? filter.parts.flatMap(testsIn) : [filter];
+}
+
+/** Whether a filter narrows nothing because a text in it is empty, as in `folder under ''`. */
+export function isBlank(filter: Filter): boolean {
+  if (filter.op === 'not') return false;
+  if ('parts' in filter) return filter.parts[filter.op === 'and' ? 'every' : 'some'](isBlank);
+  if (filter.op === 'under') return filter.folder === '';
+  if (filter.op === 'like') return /^%+$/.test(filter.folded);
+  return 'folded' in filter && filter.op !== 'ieq' && filter.folded === '';
+}
+
 /** The parts that must all hold. */
 export const conjuncts = (filter: Filter | undefined): Filter[] =>
   !filter ? [] : filter.op === 'and' ? filter.parts.flatMap(conjuncts) : [filter];

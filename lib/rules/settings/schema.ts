@@ -1,249 +1,81 @@
-import * as z from 'zod/mini';
-import { parseBytes } from '../../contract/bytes.js';
-import { EVENT_TYPES } from '../../contract/event.js';
-import { isObject, visibilitySchema } from '../../contract/file.js';
+import { isObject } from '../../contract/file.js';
 import { describeIssue } from '../../contract/issue.js';
-import { expiresInSchema } from '../../contract/labels.js';
-import { limits } from '../../contract/limits.js';
-import { renditionSchema, side } from '../../contract/link.js';
-import {
-  imageRulesSchema,
-  locationSchema,
-  metaRuleSchema,
-  type Policy,
-} from '../../contract/policy.js';
-import { SCOPES } from '../../contract/token.js';
-import { parseFilter } from '../filter/parse.js';
-import { ACCEPT_ENTRY } from '../media-types/family.js';
+import type { Policy } from '../../contract/policy.js';
 import { normalizeAccept } from '../policy/accept.js';
-import { MESSAGE_CODES } from '../policy/refusal.js';
 import type { Settings } from './settings.js';
+import { policySchema, settingsSchema } from './shape.js';
 
 /** Says what is wrong with the operator's settings, a line for each mistake. */
 export class SettingsError extends Error {}
 
-const text = (pattern: RegExp, expected: string): z.ZodMiniString<string> =>
-  z.string().check(z.regex(pattern, `expected ${expected}`));
-
-const toBytes = (value: unknown): number =>
-  (typeof value === 'string' ? parseBytes(value) : typeof value === 'number' ? value : -1) ?? -1;
-
-const bytes = z.pipe(
-  z.custom((value) => Number.isSafeInteger(toBytes(value)) && toBytes(value) >= 0, {
-    error: ({ input }) => `expected bytes, or a size such as 25MB, not ${JSON.stringify(input)}`,
-  }),
-  z.transform(toBytes),
-);
-
-/** Also takes `a, b` and a lone value, as HTML's `accept` does. */
-const list = <T>(item: z.ZodMiniType<T>): z.ZodMiniType<T[]> =>
-  z.pipe(
-    z.transform((value: unknown): unknown =>
-      typeof value === 'string' ? value.split(',').map((entry) => entry.trim()) : value,
-    ),
-    z.array(item),
+/** The paths of the keys that have nothing after them, which YAML reads as null. */
+function blanksIn(value: unknown, path = ''): string[] {
+  if (value === null) return [path];
+  if (Array.isArray(value)) return value.flatMap((item, at) => blanksIn(item, `${path}[${at}]`));
+  if (!isObject(value)) return [];
+  return Object.entries(value).flatMap(([key, item]) =>
+    blanksIn(item, path ? `${path}.${key}` : key),
   );
-
-const filled = z.minLength(1);
-const name = text(/^[a-z\d][\w-]{0,63}$/i, 'a name of up to 64 letters, digits, - and _');
-const webUrl = z.url({ protocol: /^https?$/, error: 'expected an http or https URL' });
-
-const compiles = (pattern: string | undefined): boolean => {
-  try {
-    return new RegExp(pattern ?? '', 'u') instanceof RegExp;
-  } catch {
-    return false;
-  }
-};
-
-const ordered = <T extends object>(low: keyof T & string, high: keyof T): z.core.$ZodCheck<T> =>
-  z.refine<T>((rules) => !(rules[low] > rules[high]), {
-    path: [low],
-    error: `it is above ${String(high)}`,
-  });
-
-const metaRule = metaRuleSchema.check(
-  z.refine((rule) => compiles(rule.pattern), {
-    path: ['pattern'],
-    error: 'expected a regular expression',
-  }),
-  ordered('min', 'max'),
-  ordered('minLength', 'maxLength'),
-);
-
-const variant = renditionSchema.check(
-  z.refine(({ page = 1 }) => page === 1, {
-    path: ['page'],
-    error: 'a variant is of the first page, which every file has',
-  }),
-);
-
-const policy = z
-  .strictObject({
-    accept: z.optional(
-      list(
-        text(ACCEPT_ENTRY, 'a type (image/png), a family (image/*) or an extension (.pdf)'),
-      ).check(filled),
-    ),
-    minSize: z._default(bytes, 0),
-    maxSize: z._default(
-      bytes.check(z.refine((size) => size <= limits.fileBytes, 'a file is at most 20 GiB')),
-      limits.singleRequestBytes,
-    ),
-    visibility: z._default(list(visibilitySchema).check(filled), ['private']),
-    image: z.optional(
-      imageRulesSchema.check(ordered('minWidth', 'maxWidth'), ordered('minHeight', 'maxHeight')),
-    ),
-    variants: z._default(z.record(name, variant), {}),
-    widths: z.optional(z.array(side).check(filled, z.maxLength(limits.widths))),
-    location: z.optional(locationSchema),
-    revisions: z.optional(z.int().check(z.gte(0), z.lte(limits.revisions))),
-    expiresIn: z.optional(expiresInSchema),
-    review: z.optional(z.boolean()),
-    reviewWithin: z.optional(expiresInSchema),
-    meta: z._default(z.record(z.string(), metaRule), {}),
-    messages: z._default(z.partialRecord(z.enum(MESSAGE_CODES), z.string()), {}),
-  })
-  .check(ordered('minSize', 'maxSize'));
-
-const cdn = z
-  .strictObject({
-    domain: z.optional(text(/^([a-z\d-]+\.)+[a-z\d-]+$/i, 'a host name such as files.example.com')),
-    certificateArn: z.optional(
-      text(/^arn:aws:acm:us-east-1:/, 'the ARN of an ACM certificate in us-east-1'),
-    ),
-  })
-  .check(
-    z.refine((given) => !given.domain === !given.certificateArn, {
-      path: ['certificateArn'],
-      error: 'domain and certificateArn go together',
-    }),
-  );
-
-const positive = z.int().check(z.gte(1));
-
-function mistakeIn(rule: unknown): string | undefined {
-  try {
-    return void parseFilter(String(rule), 'subject');
-  } catch (error) {
-    return (error as Error).message;
-  }
 }
 
-const rule = z.optional(
-  z
-    .string()
-    .check(z.refine((given) => !mistakeIn(given), { error: ({ input }) => mistakeIn(input) })),
-);
+/** A blank would take its default, which is often the open one. So `strict` refuses it, and so does a blank `strict`. */
+function checkBlanks(given: unknown): void {
+  if (!isObject(given)) return;
+  const blanks = blanksIn(given).filter((path) => given.strict === true || path === 'strict');
+  if (blanks.length === 0) return;
+  const advice = 'has no value. Give it one ({} for an entry without rules), or remove the line';
+  throw new SettingsError(blanks.map((path) => `${path} ${advice}`).join('\n'));
+}
 
-const role = z.strictObject({
-  scope: z.optional(
-    z.pipe(
-      z.transform((value: unknown): unknown =>
-        typeof value === 'string' ? value.split(/[\s,]+/).filter(Boolean) : value,
-      ),
-      z.array(z.enum(SCOPES)),
-    ),
-  ),
-  allow: z.optional(z.strictObject({ read: rule, write: rule, delete: rule })),
-  policies: z.optional(list(name)),
-});
-
-const claimName = z.optional(z.string().check(filled));
-
-const schema = z.strictObject({
-  strict: z._default(z.boolean(), false),
-  roles: z.optional(z.record(z.string().check(filled), role)),
-  policies: z._default(z.record(name, policy), {}),
-  cors: z.prefault(
-    z.strictObject({
-      origins: z._default(
-        list(
-          text(/^(\*|https?:\/\/[^/\s*]+\/?)$/i, '* or an origin such as https://app.example.com'),
-        ),
-        ['*'],
-      ),
-    }),
-    {},
-  ),
-  cdn: z._default(cdn, {}),
-  auth: z.optional(
-    z.strictObject({
-      issuer: webUrl,
-      audience: z.string().check(filled),
-      claims: z.optional(z.strictObject({ space: claimName, scope: claimName, role: claimName })),
-    }),
-  ),
-  trashDays: z._default(z.number().check(z.gte(0), z.lte(36_500)), 30),
-  webhooks: z._default(
-    z.array(
-      z.strictObject({
-        url: webUrl,
-        events: z._default(list(z.enum(EVENT_TYPES)), [...EVENT_TYPES]),
-      }),
-    ),
-    [],
-  ),
-  readBudget: z._default(positive, 4000),
-  quota: z.optional(z.strictObject({ bytes: z.optional(bytes), files: z.optional(positive) })),
-  concurrency: z.prefault(
-    z.strictObject({ account: z.optional(positive), render: z.optional(positive) }).check(
-      z.refine(({ account = Infinity, render = 0 }) => render < account, {
-        path: ['render'],
-        error: 'it leaves the other functions nothing of account',
-      }),
-    ),
-    {},
-  ),
-  throttle: z.prefault(
-    z.strictObject({ rate: z._default(positive, 500), burst: z._default(positive, 1000) }),
-    {},
-  ),
-});
-
-/** In YAML a key with nothing after it is null. It means "absent", or "no rules" for a named entry. */
-function withoutNulls(value: unknown, parent = ''): unknown {
-  if (Array.isArray(value)) return value.map((item) => withoutNulls(item));
+/** Without `strict` a blank means "absent", or "no rules" for a named entry. */
+function withoutBlanks(value: unknown, parent = ''): unknown {
+  if (Array.isArray(value)) return value.map((item) => withoutBlanks(item));
   if (!isObject(value)) return value;
   const named = ['policies', 'meta', 'variants', 'roles'].includes(parent);
   return Object.fromEntries(
     Object.entries(value)
       .filter(([, item]) => named || item !== null)
-      .map(([key, item]) => [key, withoutNulls(item ?? {}, named ? '' : key)]),
+      .map(([key, item]) => [key, withoutBlanks(item ?? {}, named ? '' : key)]),
   );
 }
 
-export function parseSettings(given: unknown): Settings {
-  const input = withoutNulls(given ?? {});
-  const cdnSwitch = isObject(input) && typeof input.cdn === 'boolean' ? input.cdn : undefined;
-  if (isObject(input) && cdnSwitch !== undefined) delete input.cdn;
-
-  const result = schema.safeParse(input, { reportInput: true });
-  if (!result.success) {
-    const lines = result.error.issues.map(describeIssue);
-    throw new SettingsError(
-      lines.map(({ path, reason }) => `${path || 'The file'} ${reason}`).join('\n'),
-    );
-  }
-  const policies = Object.entries({ default: policy.parse({}), ...result.data.policies }).map(
-    ([name, rules]): Policy => ({
-      name,
-      ...rules,
-      accept: rules.accept && normalizeAccept(rules.accept),
-    }),
-  );
-  for (const [roleName, { policies: names = [] }] of Object.entries(result.data.roles ?? {})) {
+/** Throws where one setting names another that is not there. */
+function checkReferences({ roles, defaultRole, policies, auth, strict }: Settings): void {
+  for (const [roleName, { policies: names = [] }] of Object.entries(roles ?? {})) {
     const unknown = names.find((one) => !policies.some(({ name }) => name === one));
     if (unknown)
       throw new SettingsError(
         `roles.${roleName}.policies names "${unknown}", which is not a policy`,
       );
   }
-  const origins = result.data.cors.origins.map((origin) => origin.toLowerCase().replace(/\/$/, ''));
-  return {
-    ...result.data,
-    policies,
-    cors: { origins },
-    cdn: cdnSwitch !== false && result.data.cdn,
-  };
+  if (defaultRole !== undefined && !Object.hasOwn(roles ?? {}, defaultRole))
+    throw new SettingsError(`defaultRole names "${defaultRole}", which is not one of the roles`);
+  if (strict && auth?.claims?.role && !roles)
+    throw new SettingsError('auth.claims.role would be ignored, since there are no roles');
+}
+
+export function parseSettings(given: unknown): Settings {
+  checkBlanks(given);
+  const input = withoutBlanks(given ?? {});
+  const cdnSwitch = isObject(input) && typeof input.cdn === 'boolean' ? input.cdn : undefined;
+  if (isObject(input) && cdnSwitch !== undefined) delete input.cdn;
+
+  const { data, error } = settingsSchema.safeParse(input, { reportInput: true });
+  if (!data) {
+    const lines = error.issues.map(describeIssue);
+    throw new SettingsError(
+      lines.map(({ path, reason }) => `${path || 'The file'} ${reason}`).join('\n'),
+    );
+  }
+  const policies = Object.entries({ default: policySchema.parse({}), ...data.policies }).map(
+    ([name, rules]): Policy => ({
+      name,
+      ...rules,
+      accept: rules.accept && normalizeAccept(rules.accept),
+    }),
+  );
+  const origins = data.cors.origins.map((origin) => origin.toLowerCase().replace(/\/$/, ''));
+  const settings = { ...data, policies, cors: { origins }, cdn: cdnSwitch !== false && data.cdn };
+  checkReferences(settings);
+  return settings;
 }

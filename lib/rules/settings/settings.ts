@@ -24,7 +24,7 @@ export interface Settings {
   cdn: false | { domain?: string; certificateArn?: string };
   auth?: {
     issuer: string;
-    audience: string | string[];
+    audience: string[];
     /** The scopes of a token that names none of ours, and has none from its role. */
     defaultScope?: Scope[];
     claims?: Partial<Record<'space' | 'scope' | 'role', string>>;

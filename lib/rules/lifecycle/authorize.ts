@@ -1,0 +1,140 @@
+import type { Allowed } from '../../contract/file.js';
+import { Problem, quote } from '../../contract/problem.js';
+import type { Grant, Scope } from '../../contract/token.js';
+import { isInRule, mayRead } from '../access/allow.js';
+import { hasScope, missingScope } from '../access/caller.js';
+import { isStored, type FileRecord, type LiveFile, type StoredFile } from '../file/record.js';
+import { isIn, isPending, phaseOf } from './phase.js';
+
+// The one judge of writes. It looks at what a change does to a record, and never at the route or
+// the job that asks for it, so every way to an effect needs the same rights.
+
+/** One thing that a token needs for a change. */
+type Need =
+  | { kind: 'scope'; scope: Scope; doing?: string }
+  /** `state` says which form of the file is meant, as in "as it would be". */
+  | { kind: 'rule'; right: 'write' | 'delete'; file: LiveFile; state: string }
+  | { kind: 'reading'; file: LiveFile }
+  | { kind: 'policy'; name: string }
+  | { kind: 'ownUploadOrDelete'; file: LiveFile };
+
+const inWriteRule = (file: LiveFile, state: string): Need => ({
+  kind: 'rule',
+  right: 'write',
+  file,
+  state,
+});
+
+const toWrite = (file: StoredFile): Need[] => [
+  { kind: 'scope', scope: 'write' },
+  inWriteRule(file, 'as it is'),
+];
+
+/** Whoever replaces a file is shown it, and uploads under its policy. */
+const toReplace = (file: StoredFile): Need[] => [
+  ...toWrite(file),
+  { kind: 'reading', file },
+  { kind: 'policy', name: file.policy },
+];
+
+function toDelete(grant: Grant, file: LiveFile, doing?: string): Need[] {
+  const byRule: Need = { kind: 'rule', right: 'delete', file, state: 'as it is' };
+  if (!isPending(file)) return [{ kind: 'scope', scope: 'delete', doing }, byRule];
+  // A subject may always abandon its own upload.
+  return [{ kind: 'ownUploadOrDelete', file }, ...(file.owner === grant.sub ? [] : [byRule])];
+}
+
+/** For a stored file that stays. `after` is pending where it is a replacement as its upload declares it. */
+function toChange(grant: Grant, before: StoredFile, after: LiveFile): Need[] {
+  const isReplaced = !isStored(after) || after.objectName !== before.objectName;
+  const needs = isReplaced ? toReplace(before) : toWrite(before);
+  needs.push(inWriteRule(after, isPending(after) ? 'as it is declared' : 'as it would be'));
+
+  // Either of these could hand the token the bytes of a file that it may not read.
+  const isPublished = after.visibility === 'public' && before.visibility !== 'public';
+  if (isPublished || isIn(before, 'trashed')) needs.push({ kind: 'reading', file: before });
+
+  const expiresSooner = (after.expiresAt ?? Infinity) < (before.expiresAt ?? Infinity);
+  if (expiresSooner) needs.push(...toDelete(grant, before, 'Making a file expire sooner'));
+  return needs;
+}
+
+function needsOf(grant: Grant, before: FileRecord | undefined, after: FileRecord): Need[] {
+  // Nothing is left of such a file to change.
+  if (before?.view === 'purged') return [];
+  if (after.view === 'purged' || after.view === 'trash')
+    return before ? toDelete(grant, before) : [];
+  if (!before)
+    return [
+      { kind: 'scope', scope: 'upload' },
+      { kind: 'policy', name: after.policy },
+      inWriteRule(after, 'as it is declared'),
+    ];
+  if (isStored(before)) return toChange(grant, before, after);
+  if (isIn(before, 'inReview')) return [{ kind: 'scope', scope: 'admin' }];
+  // What is left is an upload that settles, under the token that started it.
+  return isStored(after) ? [inWriteRule(after, 'as it turned out')] : [];
+}
+
+function isMet(grant: Grant, need: Need): boolean {
+  switch (need.kind) {
+    case 'scope':
+      return hasScope(grant, need.scope);
+    case 'rule':
+      return isInRule(grant, need.right, need.file);
+    case 'reading':
+      return mayRead(grant, need.file);
+    case 'policy':
+      return grant.policies?.includes(need.name) ?? true;
+    case 'ownUploadOrDelete':
+      return (
+        hasScope(grant, 'delete') || (need.file.owner === grant.sub && hasScope(grant, 'upload'))
+      );
+  }
+}
+
+function refusalFor(need: Need): Problem {
+  switch (need.kind) {
+    case 'scope':
+      return missingScope(need.scope, need.doing);
+    case 'rule':
+      return new Problem(
+        'not_allowed',
+        `The token's rule for "${need.right}" does not allow ${quote(need.file.name)} ${need.state}.`,
+      );
+    case 'reading':
+      return missingScope('read');
+    case 'policy':
+      return new Problem(
+        'policy_not_granted',
+        `This token may not use the policy ${quote(need.name)}.`,
+        { param: 'policy' },
+      );
+    case 'ownUploadOrDelete':
+      return new Problem(
+        'not_owner',
+        'Abandoning another subject\'s upload needs the scope "delete".',
+      );
+  }
+}
+
+/** Why a token may not turn `before` into `after`, or undefined where it may. A new upload has no `before`. */
+export function authorize(
+  grant: Grant,
+  before: FileRecord | undefined,
+  after: FileRecord,
+): Problem | undefined {
+  const unmet = needsOf(grant, before, after).find((need) => !isMet(grant, need));
+  return unmet && refusalFor(unmet);
+}
+
+/** What `authorize` would let the token do to the file as it is. A change can still be refused for what it would make of it. */
+export function allowedOn(grant: Grant, file: LiveFile): Allowed[] {
+  const meets = (needs: Need[]): boolean => needs.every((need) => isMet(grant, need));
+  const allowed: Allowed[] = [];
+  if (isStored(file) && meets([...toWrite(file), { kind: 'reading', file }])) allowed.push('write');
+  if (isStored(file) && phaseOf(file) === 'ready' && meets(toReplace(file)))
+    allowed.push('replace');
+  if (meets(toDelete(grant, file))) allowed.push('delete');
+  return allowed;
+}

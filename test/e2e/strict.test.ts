@@ -1,0 +1,143 @@
+import { afterAll, describe, expect, test } from '@jest/globals';
+import { OAuth2Server } from 'oauth2-mock-server';
+import { request } from '../support/space.js';
+import { useStack } from '../support/stack.js';
+
+const issuer = new OAuth2Server();
+await issuer.issuer.keys.generate('RS256');
+await issuer.start(0, '127.0.0.1');
+issuer.issuer.url = `http://127.0.0.1:${issuer.address().port}`;
+afterAll(() => issuer.stop());
+
+const stack = useStack({
+  strict: true,
+  policies: { drafts: { expiresIn: 3600 } },
+  auth: {
+    issuer: issuer.issuer.url,
+    audience: ['web', 'mobile'],
+    claims: { space: 'org', role: 'groups' },
+  },
+  roles: {
+    tenant: { scope: 'read', allow: { read: 'meta.flat = $claim.flat' } },
+    staff: { allow: { read: 'not folder under $claim.barred' } },
+  },
+});
+
+const FULL = { scope: 'read write delete' };
+const owner = () => stack.space(FULL);
+
+describe("an issuer's token", () => {
+  async function list(claims) {
+    const token = await issuer.issuer.buildToken({
+      scopesOrTransform: (_, payload) =>
+        Object.assign(payload, { sub: 'grace', aud: 'web', iss: issuer.issuer.url, ...claims }),
+    });
+    const headers = { authorization: `Bearer ${token}` };
+    const { body } = await request(`${stack.url}/v1/files`, { headers });
+    return body.code ?? body.items.map(({ name }) => name);
+  }
+
+  async function organisation() {
+    const ada = owner();
+    await ada.seed([
+      { name: 'seven', meta: { flat: 7 } },
+      { name: 'pay', folder: 'hr' },
+    ]);
+    return ada.claims.space;
+  }
+
+  test.each([
+    [{}, 'unknown_role'],
+    [{ scope: 'read' }, 'unknown_role'],
+    [{ groups: ['staff'], barred: 'hr' }, 'insufficient_scope'],
+    [{ groups: ['staff'], barred: 'hr', scope: 'openid read' }, ['seven']],
+    [{ groups: ['staff'], scope: 'read' }, []],
+    [{ groups: ['tenant'], flat: 7 }, ['seven']],
+    [{ groups: ['tenant'], flat: 7, aud: 'mobile' }, ['seven']],
+    [{ groups: ['tenant'], flat: 7, aud: 'other' }, 'invalid_token'],
+    [{ groups: ['tenant'], flat: "7 or name = 'pay'" }, []],
+    [{ groups: ['tenant'] }, []],
+  ])('with %j lists %j', async (claims, expected) => {
+    expect(await list({ org: await organisation(), ...claims })).toEqual(expected);
+  });
+});
+
+describe('a job that trashes or purges', () => {
+  test.each([
+    { action: 'purge' },
+    { action: 'trash', filter: '' },
+    { action: 'purge', filter: ' ', q: '\u0301', text: '' },
+    { action: 'purge', filter: "folder under ''" },
+    { action: 'purge', filter: "name contains '' or tags has 'old'" },
+    { action: 'purge', view: 'trash', filter: '' },
+  ])('is refused as %j', async (job) => {
+    expect((await owner().call('POST', '/jobs', job)).body).toMatchObject({
+      status: 400,
+      detail: expect.stringContaining('all: true'),
+    });
+  });
+
+  test.each([
+    [{ action: 'purge', all: true }, []],
+    [{ action: 'trash', q: 'old' }, ['new']],
+    [{ action: 'trash', all: true, filter: "name = 'old'" }, ['new']],
+    [{ action: 'purge', view: 'trash' }, ['new', 'old']],
+    [{ action: 'tag', tags: ['a'] }, ['new', 'old']],
+  ])('runs as %j', async (job, left) => {
+    const ada = owner();
+    await ada.seed([{ name: 'new' }, { name: 'old' }]);
+    await ada.finished('POST', '/jobs', job);
+    expect(await ada.names({ sort: 'name' })).toEqual(left);
+  });
+});
+
+describe('a write rule', () => {
+  const heldTo = (ada, rule) => ada.as({ ...FULL, allow: { read: rule, write: rule } });
+
+  test.each([
+    ['meta.ticket = 7', { ticket: 7 }, undefined],
+    ['meta.ticket = 7', { ticket: [7, 8] }, 'not_allowed'],
+    ['meta.ticket in (7, 9)', { ticket: [7, 8] }, 'not_allowed'],
+    ['meta.of.ticket = 7', { of: [{ ticket: 7 }, { ticket: 8 }] }, 'not_allowed'],
+    ['meta.ticket != 8', { ticket: [7, 8] }, 'not_allowed'],
+    ['meta.ticket has 7', { ticket: [7, 8] }, undefined],
+  ])('"%s" answers an upload of %j with %s', async (rule, meta, code) => {
+    expect((await heldTo(owner(), rule).start('a.txt', 1, { meta })).error?.code).toBe(code);
+  });
+
+  test('does not let a patch or a copy put a file on a second ticket', async () => {
+    const seven = heldTo(owner(), 'meta.ticket = 7');
+    const { id } = await seven.upload('a.txt', 'text', { meta: { ticket: 7 } });
+    const both = { meta: { ticket: [7, 8] } };
+    expect((await seven.call('PATCH', `/files/${id}`, both)).status).toBe(403);
+    expect((await seven.call('POST', `/files/${id}/copy`, both)).status).toBe(403);
+  });
+});
+
+describe("a policy's expiresIn", () => {
+  test('is the most that an upload may ask for', async () => {
+    const start = (expiresIn) => owner().start('a.txt', 1, { policy: 'drafts', expiresIn });
+    expect((await start(3600)).file.status).toBe('pending');
+    expect((await start(3601)).error.code).toBe('invalid_request');
+  });
+
+  test('holds for a copy, unless the token could clear it with a patch', async () => {
+    const ada = owner();
+    const { id } = await ada.upload('a.txt', 'text', { policy: 'drafts' });
+    const copy = (space, expiresIn) => space.call('POST', `/files/${id}/copy`, { expiresIn });
+    const guest = ada.as({ scope: 'read upload' });
+    const replies = [await copy(guest, 3601), await copy(guest, null), await copy(ada, null)];
+    expect(replies.map(({ status }) => status)).toEqual([400, 400, 200]);
+  });
+});
+
+test.each([
+  ['POST', '/files/batch', (id) => ({ action: 'purge', ids: [id], folder: 'old' }), {}],
+  ['POST', '/files/batch', (id) => ({ action: 'purge', ids: [id] }), { 'if-match': '"1"' }],
+  ['DELETE', '/files/{id}', () => ({ ifVersion: 1 }), {}],
+])('%s %s with input that it would ignore changes nothing', async (method, path, body, headers) => {
+  const ada = owner();
+  const { id } = await ada.upload('a.txt');
+  expect((await ada.call(method, path.replace('{id}', id), body(id), headers)).status).toBe(400);
+  expect(await ada.names()).toEqual(['a.txt']);
+});
