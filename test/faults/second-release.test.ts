@@ -71,6 +71,10 @@ function useUpgradedStack() {
   };
 }
 
+/** The stack keeps working meanwhile, and an object that it has just written would count as an orphan. */
+const expectNoFindings = (stack) =>
+  eventually(async () => expect(await stack.findings()).toEqual([]));
+
 const textOf = async (space, id, query) => (await space.content({ id }, query)).text;
 const verdictOn = async (space, id) =>
   (await space.ok('GET', `/uploads?ids=${id}&wait=20`)).uploads[0].file;
@@ -84,7 +88,7 @@ describe('the files that the second release stored', () => {
   });
 
   test('pass the check', async () => {
-    expect(await stack.findings()).toEqual([]);
+    await expectNoFindings(stack);
   });
 
   test('are listed as they were, with the same links', async () => {
@@ -238,7 +242,7 @@ describe('the work that the second release left under way', () => {
     await team.ok('POST', `${path}/restore`);
     await team.ok('DELETE', `${path}?purge=true`);
     expect((await team.list({ text: 'notice' })).items).toMatchObject([{ id: copy.id }]);
-    await eventually(async () => expect(await stack.findings()).toEqual([]));
+    await expectNoFindings(stack);
   });
 });
 
@@ -282,6 +286,6 @@ describe("two days later, today's sweeper", () => {
   });
 
   test('leaves nothing for the check to find', async () => {
-    await eventually(async () => expect(await stack.findings()).toEqual([]));
+    await expectNoFindings(stack);
   });
 });
