@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { filter, type FilePage, type Job, type StowageFile, type View } from '../client/index.js';
+import { filter, type FilePage, type Job, type ExactFile, type View } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import {
   connect,
@@ -15,7 +15,7 @@ import {
 import { followJob, succeededIn } from './jobs.js';
 import { EXIT, exitCodeOf, Failure, report, say, warn, wholeNumber } from './terminal.js';
 
-const row = (file: StowageFile): string =>
+const row = (file: ExactFile): string =>
   [
     file.id,
     file.createdAt.slice(0, 16).replace('T', ' '),
@@ -35,7 +35,7 @@ async function list(
   const { limit = Infinity } = flags;
   const query = { ...queryOf(flags), limit: Math.min(limit, 200) };
   if (inFolder) query.filter = flags.filter ? `(${flags.filter}) and ${inFolder}` : inFolder;
-  const files: StowageFile[] = [];
+  const files: ExactFile[] = [];
   let count = 0;
   const stowage = connect(flags);
   let isIncomplete = false;

@@ -1,5 +1,6 @@
 import type { Meta } from '../lib/contract/file.js';
 import { callback, fields, isObject, must, optional, text } from './arguments.js';
+import { createLifetime, type Lifetime } from './lifetime.js';
 import { createRoutes, type Routes } from './routes.js';
 import { withChecks } from './signatures.js';
 import { createTransport, type ClientOptions, type RoutedClientOptions } from './transport.js';
@@ -13,6 +14,17 @@ export interface Stowage<M = Meta> extends Routes<M> {
    * @example const [photo] = await stowage.upload(input.files, { policy: 'photos', tags: ['beach'] });
    */
   upload: Upload<M>;
+  /**
+   * Call this when the user signs in or out. It forgets the token, and all that was begun under it ends with an `AbortError`.
+   * @example await signOut(); stowage.reset();
+   */
+  reset(): void;
+}
+
+interface Session {
+  lifetime: Lifetime;
+  routes: Routes;
+  upload: Upload;
 }
 
 const checkDirect = fields({
@@ -28,12 +40,25 @@ const checkRouted = fields({ tokenUrl: text, fetch: optional(callback) });
  */
 export function createClient<M = Meta>(options: ClientOptions | RoutedClientOptions): Stowage<M> {
   (isObject(options) && 'tokenUrl' in options ? checkRouted : checkDirect)(options, 'options');
-  const transport = createTransport({ ...options });
-  const routes = createRoutes(transport);
-  const canReportProgress = typeof XMLHttpRequest !== 'undefined';
+  const settings = { ...options };
+  // The token and all work belong to a session. Work keeps the session that it began in, so it cannot reach a later token.
+  function openSession(): Session {
+    const lifetime = createLifetime();
+    const transport = createTransport(settings, lifetime);
+    const routes = createRoutes(transport);
+    const canReportProgress = typeof XMLHttpRequest !== 'undefined';
+    const upload = createUpload(routes, lifetime, canReportProgress ? undefined : transport.fetch);
+    return { lifetime, routes, upload };
+  }
+  let session = openSession();
   const client: Stowage = {
-    ...withChecks(routes),
-    upload: createUpload(routes, canReportProgress ? undefined : transport.fetch),
+    ...withChecks(() => session.routes),
+    upload: (files, options) => session.upload(files, options),
+    reset() {
+      const { lifetime } = session;
+      session = openSession();
+      lifetime.end();
+    },
   };
   // The metadata is whatever the application has stored, so it alone knows the type.
   return client as unknown as Stowage<M>;
@@ -41,7 +66,7 @@ export function createClient<M = Meta>(options: ClientOptions | RoutedClientOpti
 
 export { filter, Filter, type FilterValue } from './filter.js';
 export { StowageError } from './error.js';
-export type { CopyRequest, FilePage, FilePatch, StowageFile } from './files.js';
+export type { CopyRequest, ExactFile, FilePage, FilePatch, StowageFile } from './files.js';
 export type { ClientOptions, RoutedClientOptions } from './transport.js';
 export type { DownloadOptions, ExportOptions, FileQuery, PageQuery } from './routes.js';
 export type { Sliceable } from './transfer.js';
@@ -56,6 +81,7 @@ export type {
 export type { StowageEvent } from '../lib/contract/event.js';
 export type { Export, ExportFormat } from '../lib/contract/export.js';
 export type {
+  Allowed,
   BatchRequest,
   BatchResult,
   Focus,

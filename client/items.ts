@@ -14,12 +14,28 @@ import {
   toJson,
   wrongValue,
 } from './arguments.js';
+import { either } from './lifetime.js';
 import { readerOf, type ByteReader } from './stream.js';
 import type { Sliceable } from './transfer.js';
-import type { UploadInput, UploadOptions } from './upload-types.js';
+import type { Labels, UploadInput, UploadOptions } from './upload-types.js';
 
 /** Above this a file goes in parts, so that an interruption loses little. */
 export const MULTIPART_ABOVE = 16 * 2 ** 20;
+
+/** What a file takes from the call's options unless it has its own. A label that the contract gains does not compile until it is here. */
+const LABELS: Record<keyof Labels, true> = {
+  folder: true,
+  tags: true,
+  meta: true,
+  visibility: true,
+  focus: true,
+  expiresIn: true,
+  replaces: true,
+  ifRevision: true,
+};
+
+/** The caller's options, with a signal that `reset` aborts too. */
+export type CallOptions = UploadOptions & { signal: AbortSignal };
 
 /** One file of an `upload` call. */
 export interface Item {
@@ -86,41 +102,30 @@ function inputOf(given: unknown, name: string, options: UploadOptions): UploadIn
   };
 }
 
-function toItem(given: unknown, index: number, options: UploadOptions): Item {
+function toItem(given: unknown, index: number, options: CallOptions): Item {
   const param = `files[${index}]`;
   const input = inputOf(given, param, options);
-  const {
-    name,
-    sha256,
-    folder = options.folder,
-    tags = options.tags,
-    meta = options.meta,
-    visibility = options.visibility,
-    focus = options.focus,
-    expiresIn = options.expiresIn,
-    replaces = options.replaces,
-  } = input;
-  const stop = AbortSignal.any([options.signal, input.signal].flatMap((one) => one ?? []));
+  const stop = either(options.signal, input.signal);
   const content = contentOf(input.data, `${param}.data`, stop);
   const file: Partial<File> | undefined =
     'data' in content ? (content.data as Partial<File>) : undefined;
   const ownType = isResponse(input.data)
     ? (input.data.headers.get('content-type') ?? undefined)
     : file?.type;
-  const { type = ownType, lastModified = file?.lastModified } = input;
+  const { sha256, type = ownType, lastModified = file?.lastModified } = input;
 
-  const declared = {
-    name,
+  const declared: DeclaredFile = {
+    name: input.name,
     size: file?.size,
     type,
     sha256,
-    folder,
-    tags,
-    meta,
-    visibility,
-    focus,
-    expiresIn,
-    replaces,
+    ...Object.fromEntries(
+      Object.keys(LABELS).map((key) => {
+        // `Object.keys` is typed as plain strings.
+        const label = key as keyof Labels;
+        return [label, input[label] === undefined ? options[label] : input[label]];
+      }),
+    ),
   };
   const size = file?.size ?? 0;
   const description = toJson([options.policy, declared, lastModified, options.onConflict], param);
@@ -137,7 +142,7 @@ function toItem(given: unknown, index: number, options: UploadOptions): Item {
 }
 
 /** Checks every file, so that a wrong one is refused before any is sent. */
-export function toItems(files: unknown, options: UploadOptions): Item[] {
+export function toItems(files: unknown, options: CallOptions): Item[] {
   // It is what a file input has while nothing is chosen.
   if (files === null) return [];
   const isList =

@@ -1,20 +1,53 @@
 import type { FolderMove, Job, JobRequest } from '../lib/contract/job.js';
-import type { Space, SpacePage, SpacePatch } from '../lib/contract/space.js';
+import type { Space, SpacePatch } from '../lib/contract/space.js';
 import type { Filter } from './filter.js';
+import { pathOf } from './paths.js';
 import type { Abortable, Call, Transport } from './transport.js';
 
 export type JobOptions = Omit<JobRequest, 'filter'> & { filter?: string | Filter };
+
+type Action = JobOptions['action'];
+
+/** `folder` and `tags` say what an action sets, and choose no files. */
+type OnlyFor<Users extends Action, Given extends Action> = [Given & Users] extends [never]
+  ? undefined
+  : unknown;
+
+/** Empty text matches every file. */
+type NotEmpty<Text, Given extends Action> = [Text] extends ['']
+  ? [Given] extends ['trash' | 'purge']
+    ? undefined
+    : unknown
+  : unknown;
+
+/** A call that starts a job. It refuses only what is sure to be wrong, so an action that is not known until run time passes. */
+type StartsJob<Options> = <
+  Given extends Action,
+  Expression extends string | Filter | undefined,
+  Words extends string | undefined,
+  Text extends string | undefined,
+>(
+  request: JobOptions & {
+    action: Given;
+    folder?: OnlyFor<'move', Given>;
+    tags?: OnlyFor<'tag' | 'untag', Given>;
+    filter?: Expression & NotEmpty<Expression, Given>;
+    q?: Words & NotEmpty<Words, Given>;
+    text?: Text & NotEmpty<Text, Given>;
+  },
+  options?: Options,
+) => Promise<Job>;
 
 /** `onProgress` gets each state, the first one too. A job goes on if the waiting is aborted. */
 type Watching = Abortable & { onProgress?: (state: Job) => void };
 
 export interface JobRoutes {
   /**
-   * Applies an action to every match, and waits until that is over.
+   * Applies an action to every match, and waits until that is over. To take every file, say `all: true`.
    * @example await stowage.job({ action: 'trash', filter: filter`folder under ${'old'}` });
    */
-  job(request: JobOptions, options?: Watching): Promise<Job>;
-  startJob(request: JobOptions, options?: Abortable): Promise<Job>;
+  job: StartsJob<Watching>;
+  startJob: StartsJob<Abortable>;
   getJob(id: string, options?: Abortable & { wait?: number }): Promise<Job>;
   moveFolder(move: FolderMove, options?: Watching): Promise<Job>;
   /** These three need the scope `admin`. */
@@ -23,11 +56,9 @@ export interface JobRoutes {
   eraseSpace(name: string, options?: Watching): Promise<Job>;
 }
 
-const space = (name: string): string => `/spaces/${encodeURIComponent(name)}`;
-
-export function createJobRoutes({ json }: Transport): JobRoutes {
+export function createJobRoutes({ json }: Transport): Omit<JobRoutes, 'spaces'> {
   const getJob: JobRoutes['getJob'] = (id, { signal, wait } = {}) =>
-    json('GET', `/jobs/${encodeURIComponent(id)}`, { signal, query: { wait } });
+    json('GET', pathOf('job', id), { signal, query: { wait } });
 
   async function watch(
     method: string,
@@ -50,14 +81,9 @@ export function createJobRoutes({ json }: Transport): JobRoutes {
     job: (body, options) => watch('POST', '/jobs', { body, once: true }, options),
     startJob: (body, options) => json('POST', '/jobs', { ...options, body, once: true }),
     moveFolder: (body, options) => watch('POST', '/folders/move', { body, once: true }, options),
-    async *spaces(options) {
-      for (let cursor: string | null | undefined; cursor !== null;) {
-        const page: SpacePage = await json('GET', '/spaces', { ...options, query: { cursor } });
-        yield* page.items;
-        cursor = page.next;
-      }
-    },
-    updateSpace: (name, body, options) => json('PATCH', space(name), { ...options, body }),
-    eraseSpace: (name, options) => watch('DELETE', space(name), {}, options),
+    updateSpace: (name, body, options) =>
+      json('PATCH', `/spaces/${encodeURIComponent(name)}`, { ...options, body }),
+    eraseSpace: (name, options) =>
+      watch('DELETE', `/spaces/${encodeURIComponent(name)}`, {}, options),
   };
 }

@@ -26,6 +26,7 @@ import { StowageError } from './error.js';
 import type { CopyRequest, FilePage, FilePatch, StowageFile } from './files.js';
 import type { Filter } from './filter.js';
 import { createJobRoutes, type JobRoutes } from './jobs.js';
+import { couldBeId, pathOf } from './paths.js';
 import { retrying, type Abortable, type Call, type Transport } from './transport.js';
 
 export type { Abortable };
@@ -78,7 +79,7 @@ export interface Routes<M = Meta> extends JobRoutes {
   copy(id: string, labels?: CopyRequest<M>, options?: Abortable): Promise<StowageFile<M>>;
   /** The current content first. `download` takes a `revision`. */
   revisions(id: string, options?: Abortable): Promise<Revisions['items']>;
-  restoreRevision(id: string, revision: number, options?: Abortable): Promise<StowageFile<M>>;
+  restoreRevision(id: string, revision: number, options?: Conditional): Promise<StowageFile<M>>;
   /** These two need the scope `admin`. */
   reviewLink(id: string, options?: Abortable): Promise<Link>;
   review(id: string, verdict: Review, options?: Abortable): Promise<StowageFile<M>>;
@@ -102,7 +103,7 @@ export interface Routes<M = Meta> extends JobRoutes {
   startExport(request: ExportOptions, options?: Abortable): Promise<Export>;
   getExport(id: string, options?: Waiting): Promise<Export>;
   deleteExport(id: string, options?: Abortable): Promise<void>;
-  /** Whom the token is for, and its scopes. */
+  /** Whom the token is for, its scopes, and which of its rights have a rule. */
   identity(options?: Abortable): Promise<Identity>;
   health(options?: Abortable): Promise<{ status: 'ok' }>;
   openApi(options?: Abortable): Promise<Record<string, unknown>>;
@@ -128,8 +129,8 @@ export interface Routes<M = Meta> extends JobRoutes {
 
 export const PER_CALL = 100;
 
-const file = (id: string): string => `/files/${encodeURIComponent(id)}`;
-const upload = (id: string): string => `/uploads/${encodeURIComponent(id)}`;
+const file = (id: string): string => pathOf('file', id);
+const upload = (id: string): string => pathOf('upload', id);
 const asQuery = ({ signal, ...query }: Abortable = {}): Call => ({ signal, query });
 
 const conditional = ({ signal, ifVersion }: Conditional = {}): Call => ({
@@ -141,16 +142,18 @@ const conditional = ({ signal, ifVersion }: Conditional = {}): Call => ({
 const repeatable = (
   body: object,
   { signal, idempotencyKey }: Abortable & { idempotencyKey?: string } = {},
+  headers?: Call['headers'],
 ): Call => ({
   signal,
   body,
   headers: {
+    ...headers,
     'idempotency-key': idempotencyKey ?? crypto.getRandomValues(new Uint32Array(4)).join('-'),
   },
 });
 
 export function createRoutes(transport: Transport): Routes {
-  const { json, send } = transport;
+  const { json, send, lifetime } = transport;
 
   /** API Gateway takes about 10 KB of URL, so a long query of files goes in a body. */
   function read<Answer>(path: string, given?: Abortable): Promise<Answer> {
@@ -170,21 +173,29 @@ export function createRoutes(transport: Transport): Routes {
       if (page.partial && query.text?.trim()) throw behind;
       return page;
     }
-    return retrying(attempt, (error) => error === behind, query.signal);
+    return lifetime.during(query.signal, (signal) =>
+      retrying(attempt, (error) => error === behind, signal),
+    );
   }
 
-  async function* every<Item>(path: string, query: FileQuery): AsyncGenerator<Item> {
+  /** The path is made at the first step, since that is where an iterator reports a failure. */
+  async function* every<Item>(path: () => string, query: FileQuery = {}): AsyncGenerator<Item> {
     let { cursor } = query;
     do {
-      const page = await wholePage<Item>(path, { ...query, cursor });
-      yield* page.items;
+      const page = await wholePage<Item>(path(), { ...query, cursor });
+      for (const item of page.items) {
+        yield item;
+        // What is left of the page must not show after a reset.
+        lifetime.signal.throwIfAborted();
+      }
       cursor = page.next ?? undefined;
     } while (cursor);
   }
 
   const routes: Routes = {
     ...createJobRoutes(transport),
-    list: (query) => every('/files', { limit: 200, ...query }),
+    spaces: (options) => every(() => '/spaces', { signal: options?.signal }),
+    list: (query) => every(() => '/files', { limit: 200, ...query }),
     page: (query) => read('/files', query),
     get: (id, options) => json('GET', file(id), asQuery(options)),
     update: (id, body, options) => json('PATCH', file(id), { ...conditional(options), body }),
@@ -207,11 +218,15 @@ export function createRoutes(transport: Transport): Routes {
     revisions: async (id, options) =>
       (await json<Revisions>('GET', `${file(id)}/revisions`, options)).items,
     restoreRevision: (id, revision, options) =>
-      json('POST', `${file(id)}/revisions/${revision}/restore`, repeatable({}, options)),
+      json(
+        'POST',
+        `${file(id)}/revisions/${revision}/restore`,
+        repeatable({}, options, conditional(options).headers),
+      ),
     reviewLink: (id, options) => json('GET', `${file(id)}/review`, options),
     review: (id, body, options) => json('POST', `${file(id)}/review`, { ...options, body }),
-    history: (id, options = {}) => every(`${file(id)}/history`, options),
-    folders: (parent, options) => every('/folders', { ...options, ...{ parent } }),
+    history: (id, options) => every(() => `${file(id)}/history`, options),
+    folders: (parent, options) => every(() => '/folders', { ...options, ...{ parent } }),
     facets: (options) => json('GET', '/facets', options),
     policies: async (options) => (await json<Policies>('GET', '/policies', options)).policies,
     link: (id, body = {}, options) => json('POST', `${file(id)}/links`, { ...options, body }),
@@ -232,15 +247,19 @@ export function createRoutes(transport: Transport): Routes {
       return state;
     },
     startExport: (body, options) => json('POST', '/exports', { ...options, body, once: true }),
-    getExport: (id, options) => json('GET', `/exports/${encodeURIComponent(id)}`, asQuery(options)),
-    deleteExport: (id, options) => json('DELETE', `/exports/${encodeURIComponent(id)}`, options),
+    getExport: (id, options) => json('GET', pathOf('export', id), asQuery(options)),
+    deleteExport: (id, options) => json('DELETE', pathOf('export', id), options),
     identity: (options) => json('GET', '/token', options),
     health: (options) => json('GET', '/health', options),
     openApi: (options) => json('GET', '/openapi.json', options),
     uploads: {
       start: (request, options) => json('POST', '/uploads', repeatable(request, options)),
       inline: (request, options) => json('POST', '/files', repeatable(request, options)),
-      states: (ids, options) => json('GET', '/uploads', asQuery({ ...options, ...{ ids } })),
+      states(given, options) {
+        // The ids are joined by commas, so one that holds a comma would ask for two other uploads.
+        const ids = given.map((id) => (typeof id === 'string' && couldBeId(id) ? id : '-'));
+        return json('GET', '/uploads', asQuery({ ...options, ...{ ids } }));
+      },
       renew: (id, options) => json('POST', `${upload(id)}/renew`, options),
       signParts: (id, partNumbers, options) =>
         json('POST', `${upload(id)}/parts`, {

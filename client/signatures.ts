@@ -82,28 +82,27 @@ const OF_UPLOADS: Record<keyof Routes['uploads'], Signature> = {
 const ITERATORS = ['list', 'history', 'folders', 'spaces'];
 
 function checking<Methods extends object>(
-  methods: Methods,
+  current: () => Methods,
   signatures: Record<string, Signature>,
 ): Methods {
   const checked = Object.entries(signatures).map(([name, signature]) => {
-    // The signatures are declared by these methods' names.
-    const method = methods[name as keyof Methods] as (...args: unknown[]) => unknown;
     function call(...given: unknown[]): unknown {
       // In plain JavaScript, null often stands for an argument that is left out.
       const args = given.map((value) => value ?? undefined);
       Object.entries(signature).forEach(([param, check], at) => check(args[at], param));
-      return method(...args);
+      // The signatures are declared by these methods' names.
+      return (current()[name as keyof Methods] as (...args: unknown[]) => unknown)(...args);
     }
     // A method that gives a promise reports every failure through it.
     const later = (...args: unknown[]): Promise<unknown> =>
       new Promise((resolve) => resolve(call(...args)));
     return [name, ITERATORS.includes(name) ? call : later] as const;
   });
-  return { ...methods, ...Object.fromEntries(checked) };
+  return { ...current(), ...Object.fromEntries(checked) };
 }
 
-/** The same methods, each refusing a wrong argument by its name. */
-export const withChecks = (routes: Routes): Routes => ({
-  ...checking(routes, OF_FILES),
-  uploads: checking(routes.uploads, OF_UPLOADS),
+/** Methods that refuse a wrong argument by its name, and then call those that `current` gives at that moment. */
+export const withChecks = (current: () => Routes): Routes => ({
+  ...checking(current, OF_FILES),
+  uploads: checking(() => current().uploads, OF_UPLOADS),
 });

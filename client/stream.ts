@@ -1,4 +1,5 @@
 import { hasMethods, invalidArgument, isBytes, wrongValue } from './arguments.js';
+import { unlessAborted } from './lifetime.js';
 
 /** A stream's bytes, in pieces of a chosen size. */
 export interface ByteReader {
@@ -56,19 +57,6 @@ function bytesOf(chunk: unknown, name: string): Uint8Array {
   return ArrayBuffer.isView(chunk)
     ? new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength)
     : new Uint8Array(chunk);
-}
-
-/** A stream that has gone silent must not outlast an abort. */
-function unlessAborted<T>(reading: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason as Error);
-    signal.addEventListener('abort', abort);
-    reading
-      .then(resolve, reject)
-      .finally(() => signal.removeEventListener('abort', abort))
-      .catch(reject);
-    if (signal.aborted) abort();
-  });
 }
 
 /** Undefined where `data` is no stream. Nothing is read before the first `take`. */

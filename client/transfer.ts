@@ -48,6 +48,8 @@ function put(
   body: Blob | Uint8Array<ArrayBuffer>,
   onBytes: (loaded: number) => void,
 ): Promise<number> {
+  // Reading the bytes takes time, and XMLHttpRequest would miss an abort that came meanwhile.
+  signal.throwIfAborted();
   if (fetch) {
     return fetch(url, { method: 'PUT', headers, body, signal }).then(
       (response) => response.text().then(() => response.status),

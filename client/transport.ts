@@ -1,5 +1,6 @@
 import { invalidArgument, toJson, wrongValue } from './arguments.js';
 import { StowageError, type ProblemBody } from './error.js';
+import { either, unlessAborted, type Lifetime } from './lifetime.js';
 
 export interface ClientOptions {
   /** Where the API is, such as `http://127.0.0.1:4000`. */
@@ -31,6 +32,7 @@ export interface Call {
 
 export interface Transport {
   fetch: typeof fetch;
+  lifetime: Lifetime;
   send(method: string, path: string, call?: Call): Promise<Response>;
   json<T>(method: string, path: string, call?: Call): Promise<T>;
 }
@@ -77,13 +79,6 @@ export const unreachable = (url: string): StowageError =>
     detail: `${/^\w+:\/\/[^/]+/.exec(url)?.[0] ?? 'The server'} could not be reached.`,
   });
 
-function unlessAborted<T>(work: Promise<T>, signal?: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    signal?.addEventListener('abort', reject);
-    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', reject));
-  });
-}
-
 async function bodyOf<T>(response: Response): Promise<T> {
   if (!response.ok)
     throw new StowageError(
@@ -94,7 +89,10 @@ async function bodyOf<T>(response: Response): Promise<T> {
   return (response.status === 204 ? undefined : await response.json()) as T;
 }
 
-export function createTransport(options: ClientOptions | RoutedClientOptions): Transport {
+export function createTransport(
+  options: ClientOptions | RoutedClientOptions,
+  lifetime: Lifetime,
+): Transport {
   const request: typeof fetch = (...args) => (options.fetch ?? fetch)(...args);
   type Access = { url: string; token: string };
   let current: Promise<Access> | undefined;
@@ -155,7 +153,7 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
     return response.ok ? response : bodyOf(response);
   }
 
-  function send(method: string, path: string, call: Call = {}): Promise<Response> {
+  function send(method: string, path: string, call: Call): Promise<Response> {
     let renewed = 'token' in options && typeof options.token === 'string';
     function again(error: unknown): boolean {
       if (renewed || !(error instanceof StowageError) || error.status !== 401)
@@ -167,7 +165,13 @@ export function createTransport(options: ClientOptions | RoutedClientOptions): T
 
   return {
     fetch: request,
-    send,
-    json: async (method, path, call) => bodyOf(await send(method, path, call)),
+    lifetime,
+    // The body is read after this has returned, and has to end with the lifetime too.
+    send: (method, path, call) =>
+      send(method, path, { ...call, signal: either(lifetime.signal, call?.signal) }),
+    json: (method, path, call) =>
+      lifetime.during(call?.signal, async (signal) =>
+        bodyOf(await send(method, path, { ...call, signal })),
+      ),
   };
 }

@@ -1,18 +1,20 @@
-import type { Focus, Meta, Refusal, Visibility } from '../lib/contract/file.js';
-import type { StowageFile } from './files.js';
+import type { Meta, Refusal } from '../lib/contract/file.js';
+import type { DeclaredFile } from '../lib/contract/upload.js';
+import type { ExactFile } from './files.js';
 import type { Abortable } from './routes.js';
 import type { Sliceable } from './transfer.js';
 
-interface Labels<M> {
-  folder?: string;
-  tags?: string[];
+/** These describe one file's bytes. Whatever else the contract lets an upload say is a label. */
+type OfTheBytes = 'name' | 'size' | 'type' | 'sha256' | 'createdAt';
+
+export interface Labels<M = Meta> extends Omit<DeclaredFile, OfTheBytes | 'meta'> {
   meta?: M;
-  visibility?: Visibility;
-  focus?: Focus;
   /** Seconds after which the file is purged, unless its `expiresAt` is set to null first. */
   expiresIn?: number;
   /** The id of the file that is to have these bytes. */
   replaces?: string;
+  /** Beside `replaces`: the file is refused as `version_mismatch` unless this is still its `revision`. */
+  ifRevision?: number;
 }
 
 export interface UploadInput<M = Meta> extends Labels<M>, Abortable {
@@ -33,25 +35,35 @@ export interface UploadInput<M = Meta> extends Labels<M>, Abortable {
 }
 
 /** It has its `url` unless it is private and the token may not read. */
-export type ReadyFile<M = Meta> = StowageFile<M> & {
+export type ReadyFile<M = Meta> = ExactFile<M> & {
   status: 'ready';
   sha256: string;
+  error?: undefined;
+  hidden?: undefined;
+};
+
+/** It waits for its review. */
+type HeldFile<M> = ExactFile<M> & { status: 'pending'; error?: undefined; hidden?: undefined };
+
+/** It was sent, but the token's `read` rule hides what became of it. This is the file as it was started. */
+type HiddenFile<M> = ExactFile<M> & {
+  status: 'pending';
+  hidden?: true;
+  sha256?: undefined;
   error?: undefined;
 };
 
 /** A file that was refused before it got a record has only these. */
-type Unsettled<M, Status> = Partial<Omit<StowageFile<M>, 'status'>> & {
+type Unsettled<M, Status> = Partial<Omit<ExactFile<M>, 'status'>> & {
   status: Status;
   name: string;
   error: Refusal;
+  hidden?: undefined;
 };
 
-/** `pending` waits for its review, and `failed` could not be sent. */
+/** `failed` could not be sent. */
 export type UploadResult<M = Meta> =
-  | ReadyFile<M>
-  | (StowageFile<M> & { status: 'pending'; error?: undefined })
-  | Unsettled<M, 'rejected'>
-  | Unsettled<M, 'failed'>;
+  ReadyFile<M> | HeldFile<M> | HiddenFile<M> | Unsettled<M, 'rejected'> | Unsettled<M, 'failed'>;
 
 export interface Progress<M = Meta> {
   /** Bytes, of all files together. A stream adds to `total` as it is read. */

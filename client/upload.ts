@@ -1,6 +1,14 @@
+import type { Identity } from '../lib/contract/token.js';
 import type { Uploads } from '../lib/contract/upload.js';
 import { StowageError } from './error.js';
-import { checkUploadOptions, MULTIPART_ABOVE, toItems, type Item } from './items.js';
+import {
+  checkUploadOptions,
+  MULTIPART_ABOVE,
+  toItems,
+  type CallOptions,
+  type Item,
+} from './items.js';
+import type { Lifetime } from './lifetime.js';
 import { PER_CALL, type Routes } from './routes.js';
 import type { ByteReader } from './stream.js';
 import { createLimiter, sendBytes, sendStream } from './transfer.js';
@@ -25,19 +33,26 @@ function memoryStore(): ResumeStore {
 
 type Started = Uploads['uploads'][number] & { resumed?: true };
 
-export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undefined): Upload {
+export function createUpload(
+  routes: Routes,
+  lifetime: Lifetime,
+  ownFetch: typeof fetch | undefined,
+): Upload {
+  const { uploads } = routes;
   const remembered = memoryStore();
   const verdictOf = createVerdicts(uploads);
+  /** The unfinished uploads that were noted, each with its store. The next user must not resume them. */
+  const noted = new Map<string, ResumeStore>();
+  lifetime.signal.onabort = () => noted.forEach((store, key) => store.removeItem(key));
 
-  return async (files, given) => {
-    const options = given ?? {};
-    checkUploadOptions(options, 'options');
+  async function upload(files: unknown, options: CallOptions): Promise<UploadResult[]> {
     const { policy, onConflict, signal, onProgress, resume = remembered } = options;
     const items = toItems(files, options);
     const limit = createLimiter(Math.max(1, options.concurrency ?? 6));
     const results: Promise<UploadResult>[] = [];
     let total = items.reduce((sum, item) => sum + item.size, 0);
     let loaded = 0;
+    let identity: Promise<Identity> | undefined;
 
     function report(item: Item, bytes: number, result?: UploadResult): void {
       loaded += bytes - item.loaded;
@@ -84,7 +99,10 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
     async function send(item: Item, started: Started | undefined): Promise<void> {
       if (!started || 'error' in started) return;
       const { id } = started.file;
-      if (item.resumeKey) resume.setItem(item.resumeKey, id);
+      if (item.resumeKey) {
+        resume.setItem(item.resumeKey, id);
+        noted.set(item.resumeKey, resume);
+      }
       const onBytes = (bytes: number): void => report(item, bytes);
       const { content, signal } = item;
       const transfer = {
@@ -102,20 +120,35 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
         : sendStream(transfer, content.reader, (size) => resize(item, size)));
     }
 
+    /** A file that settles outside the token's `read` rule is not found from then on, although it is stored. */
+    async function isHidden(error: { code: string } | undefined): Promise<boolean | undefined> {
+      if (error?.code !== 'not_found') return false;
+      return (await (identity ??= routes.identity({ signal }))).rules?.includes('read');
+    }
+
     async function settle(
       item: Item,
       started: Started | undefined,
       sent: Promise<void>,
     ): Promise<UploadResult> {
       const { name } = item.declared;
-      const id = started && 'file' in started ? started.file.id : undefined;
+      const file = started && 'file' in started ? started.file : undefined;
+      const id = file?.id;
       try {
-        await sent;
+        await sent.catch(async (error: StowageError) => {
+          // A repeated `complete` finds nothing where the first one's answer was lost and the file has settled.
+          if (item.loaded < item.size || !(await isHidden(error))) throw error;
+        });
         const outcome = id ? await verdictOf(id, item.signal) : started;
-        if (item.resumeKey) resume.removeItem(item.resumeKey);
+        if (item.resumeKey) {
+          resume.removeItem(item.resumeKey);
+          noted.delete(item.resumeKey);
+        }
         if (!outcome) throw new Error('The API did not answer for this file.');
         // The contract gives each status the fields that the result's type says.
         if ('file' in outcome) return outcome.file as UploadResult;
+        if (file && (await isHidden(outcome.error)))
+          return { ...file, status: 'pending', hidden: true } as UploadResult;
         const isBusy = outcome.error.code === 'too_many_requests';
         return { status: isBusy ? 'failed' : 'rejected', name, error: outcome.error };
       } catch (error) {
@@ -207,7 +240,13 @@ export function createUpload({ uploads }: Routes, ownFetch: typeof fetch | undef
       for (const { reader } of streams) reader.close();
       await Promise.all(results);
     }
-    signal?.throwIfAborted();
+    signal.throwIfAborted();
     return Promise.all(results);
+  }
+
+  return async (files, given) => {
+    const options = given ?? {};
+    checkUploadOptions(options, 'options');
+    return lifetime.during(options.signal, (signal) => upload(files, { ...options, signal }));
   };
 }

@@ -1,4 +1,4 @@
-import type { StowageFile } from '../../client/index.js';
+import type { ExactFile, StowageFile } from '../../client/index.js';
 import type { UploadMode, UploadTarget } from '../../lib/contract/upload.js';
 import {
   ask,
@@ -34,7 +34,7 @@ async function ready({ stowage }: Uploading, id: string): Promise<StowageFile> {
   await within(LONGEST_VALIDATION_SECONDS, async () =>
     check((await stowage.get(id, { wait: 2 })).status !== 'pending', 'The upload stays pending.'),
   );
-  const file = await stowage.get(id);
+  const file: ExactFile = await stowage.get(id);
   check(file.status === 'ready', `The upload was refused: ${file.error?.detail}`);
   return file;
 }

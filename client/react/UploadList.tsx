@@ -7,7 +7,10 @@ import { isUnderWay, type Uploads, type UploadState } from './use-upload.js';
 export type Wording = Record<
   Exclude<UploadState['status'], 'rejected' | 'failed'> | 'cancel' | 'retry',
   string
->;
+> & {
+  /** For a file that was sent, and that the token may not see. */
+  sent?: string;
+};
 
 const ENGLISH: Wording = {
   sending: 'Uploading',
@@ -59,9 +62,10 @@ export function UploadList<M = Meta>({
   retry,
   wording,
 }: UploadListProps<M>): ReactElement {
-  const words = { ...ENGLISH, ...wording };
+  // A translation without `sent` must not show an English word.
+  const words = { ...ENGLISH, sent: wording?.ready ?? 'Sent', ...wording };
   function row(upload: UploadState<M>): ReactElement {
-    const { key, file, status, progress, error } = upload;
+    const { key, file, status, progress, error, result } = upload;
     const action =
       status === 'sending'
         ? 'cancel'
@@ -74,7 +78,9 @@ export function UploadList<M = Meta>({
         <div className="stowage-about" aria-live="polite" aria-atomic>
           <bdi className="stowage-name">{file.name}</bdi>{' '}
           <span className="stowage-status">
-            {status === 'rejected' || status === 'failed' ? error : words[status]}
+            {status === 'rejected' || status === 'failed'
+              ? error
+              : words[result?.hidden ? 'sent' : status]}
           </span>
         </div>
         {isUnderWay(upload) && (

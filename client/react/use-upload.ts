@@ -6,7 +6,10 @@ export interface UploadState<M = Meta> {
   /** Stays the same through a retry. */
   key: number;
   file: File;
-  /** `held` is for a review. A `rejected` file would be refused again, and a `failed` one may not be. */
+  /**
+   * `held` is for a review. A `rejected` file would be refused again, and a `failed` one may not be.
+   * A file that was sent, and that the token may not see, is `ready` with `result.hidden`.
+   */
   status: 'sending' | 'checking' | 'ready' | 'held' | 'rejected' | 'failed' | 'cancelled';
   /** From 0 to 1. */
   progress: number;
@@ -54,7 +57,7 @@ function advanced<M>(
     ...upload,
     progress,
     result,
-    status: STATUSES[result.status],
+    status: result.hidden ? 'ready' : STATUSES[result.status],
     error: result.error?.detail,
   };
 }

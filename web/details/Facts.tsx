@@ -1,14 +1,8 @@
 import type { JSX } from 'preact';
-import type { StowageFile } from '../../client/index.js';
+import type { ExactFile } from '../../client/index.js';
 import { formatDate, formatDuration, formatSize } from '../files/format.js';
 
-export function Facts({
-  file,
-  withLabels,
-}: {
-  file: StowageFile;
-  withLabels: boolean;
-}): JSX.Element {
+export function Facts({ file, withLabels }: { file: ExactFile; withLabels: boolean }): JSX.Element {
   const { image, document, media } = file;
   const size = image ?? media;
   const facts = {

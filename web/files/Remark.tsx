@@ -1,10 +1,10 @@
 import type { JSX } from 'preact';
-import type { StowageFile } from '../../client/index.js';
+import type { ExactFile } from '../../client/index.js';
 
 function Snippet({
   match: { snippet, ranges, page },
 }: {
-  match: NonNullable<StowageFile['match']>;
+  match: NonNullable<ExactFile['match']>;
 }): JSX.Element {
   const cuts = [0, ...ranges.flat(), snippet.length];
   const pieces = cuts.slice(1).map((end, at) => snippet.slice(cuts[at], end));
@@ -17,7 +17,7 @@ function Snippet({
 }
 
 /** What there is to say under a file's name: why it was found, refused or is not ready. */
-export function Remark({ file }: { file: StowageFile }): JSX.Element | null {
+export function Remark({ file }: { file: ExactFile }): JSX.Element | null {
   if (file.error) return <span class="snippet muted">{file.error.detail}</span>;
   if (file.status === 'pending')
     return (
