@@ -1,4 +1,6 @@
 # Every key is optional. docs/settings.md lists them all.
+# Makes the defaults safe: for example, a job needs a filter before it deletes anything.
+strict: true
 policies:
   default:
     visibility: [private, public]

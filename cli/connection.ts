@@ -22,6 +22,9 @@ export interface Connection {
 
 export const DEV_SUBJECT = 'dev';
 
+/** The command's own tokens name these, since strict settings with roles refuse a token that names neither a role nor a scope. */
+export const USUAL_SCOPES = SCOPES.filter((scope) => scope !== 'admin');
+
 export const withJson = (command: Command): Command =>
   command.option('--json', 'print the result as JSON');
 

@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import type { Finding } from '../infra/deploy/doctor/finding.js';
 import type { Rotatable } from '../infra/deploy/secrets.js';
 import type { Settings } from '../lib/rules/settings/settings.js';
+import { leftOpenBy } from '../lib/rules/settings/strict.js';
 import { withJson } from './connection.js';
 import { EXIT, Failure, report, warn } from './terminal.js';
 
@@ -21,6 +22,12 @@ type Flags = Required<StageFlags> & { json?: boolean; rotate?: Rotatable; doctor
 
 export const readSettings = async (): Promise<Settings> =>
   (await import('../infra/settings-file.js')).loadSettings(process.env.STOWAGE_CONFIG || undefined);
+
+/** On standard error, so that it never mixes with a result. */
+export function warnOfOpenSettings(settings: Settings): void {
+  const line = leftOpenBy(settings);
+  if (line) warn(line);
+}
 
 const hasProblem = (findings: Finding[]): boolean =>
   findings.some(({ status }) => status === 'problem');
@@ -48,7 +55,9 @@ export function deployCommands(program: Command): void {
   withStage(withJson(program.command('doctor')), 'dev')
     .description('check that your AWS account is ready for a deployment, changing nothing')
     .action(async (flags: Flags) => {
-      const findings = await findingsFor(flags, await readSettings());
+      const settings = await readSettings();
+      warnOfOpenSettings(settings);
+      const findings = await findingsFor(flags, settings);
       report(flags.json, { findings }, describe(findings));
       if (hasProblem(findings)) process.exitCode = EXIT.failed;
     });
@@ -78,6 +87,7 @@ export function deployCommands(program: Command): void {
     .option('--no-doctor', 'do not check the account first')
     .action(async (flags: Flags) => {
       const settings = await readSettings();
+      warnOfOpenSettings(settings);
       if (flags.doctor) await requireReadyAccount(flags, settings);
       const { deploy } = await import('../infra/deploy/deploy.js');
       const { outputs, rotated } = await deploy(flags, settings, flags.rotate);

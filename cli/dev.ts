@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { mintToken } from '../client/server.js';
 import { readLayout, type Layout } from '../infra/local/layout.js';
-import { DEV_SUBJECT, withJson } from './connection.js';
-import { readSettings } from './deploy.js';
+import { DEV_SUBJECT, USUAL_SCOPES, withJson } from './connection.js';
+import { readSettings, warnOfOpenSettings } from './deploy.js';
 import { report } from './terminal.js';
 
 const TOKEN_SECONDS = 30 * 24 * 3600;
@@ -45,10 +45,12 @@ export function devCommand(program: Command): void {
       const token = await mintToken({
         secret: layout.secrets.jwt,
         sub: DEV_SUBJECT,
+        scope: USUAL_SCOPES,
         expiresIn: TOKEN_SECONDS,
       });
       exitWhenTold();
       await startStack(layout, settings);
+      warnOfOpenSettings(settings);
       report(json, { url: layout.urls.api, token, data: layout.data }, welcome(layout, token));
     });
 }

@@ -1,21 +1,23 @@
 import { createHash } from 'node:crypto';
-import { createWriteStream, existsSync, mkdirSync, statSync } from 'node:fs';
+import { createWriteStream, existsSync, mkdirSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Argument, type Command } from 'commander';
-import { filter, type ExportFormat, type Stowage } from '../client/index.js';
+import { filter, type ExportFormat, type Stowage, type StowageFile } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import {
   connect,
   findFile,
   folderOf,
+  pathOf,
   queryOf,
   withConnection,
   withQuery,
   type Connection,
   type QueryFlags,
 } from './connection.js';
+import { createPlaces, isFolder, localName } from './local-names.js';
 import { commaList, EXIT, Failure, progressBar, report, warn, wholeNumber } from './terminal.js';
 
 interface SaveFlags extends Connection {
@@ -29,15 +31,21 @@ const withOutput = (command: Command): Command =>
     .option('-o, --output <path>', 'a file, a folder, or - for standard output')
     .option('--force', 'replace a file that is there');
 
-/** Windows would read `a:b` as a stream of the file `a`, and `.. ` as the folder above. */
-const safeName = (name: string): string =>
-  process.platform === 'win32' ? name.replace(/[<>:"|?*]|[. ]$/g, '_') : name;
+/** A file to download, and the local folder that it goes into. */
+interface Wanted {
+  file: StowageFile;
+  parent: string;
+}
 
-function destination({ output = '.', force }: SaveFlags, name: string): string {
-  const path =
-    existsSync(output) && statSync(output).isDirectory() ? join(output, safeName(name)) : output;
-  if (path !== '-' && !force && existsSync(path))
+function refuseToReplace(path: string, { force }: SaveFlags): void {
+  if (!force && existsSync(path))
     throw new Failure(`"${path}" exists. Pass --force to replace it.`);
+}
+
+function destination(flags: SaveFlags, name: string): string {
+  const { output = '.' } = flags;
+  const path = isFolder(output) ? join(output, localName(name)) : output;
+  if (path !== '-') refuseToReplace(path, flags);
   return path;
 }
 
@@ -74,22 +82,44 @@ async function save(
   }
 }
 
-/** Of several files at one path, the newest is taken. */
 async function saveFolder(stowage: Stowage, given: string, flags: SaveFlags): Promise<void> {
   const folder = folderOf(given);
-  if (flags.output === '-') throw new Failure('A folder cannot go to standard output.', EXIT.usage);
-  const saved = new Set<string>();
-  for await (const file of stowage.list({ filter: filter`folder under ${folder}` })) {
+  const { output = '.' } = flags;
+  if (output === '-') throw new Failure('A folder cannot go to standard output.', EXIT.usage);
+  const wanted: Wanted[] = [];
+  for await (const file of stowage.list({
+    filter: filter`folder under ${folder}`,
+  })) {
     const steps = file.folder.slice(folder.lastIndexOf('/') + 1).split('/');
-    const output = join(flags.output ?? '.', ...steps.map(safeName));
-    if (saved.has(join(output, safeName(file.name)))) continue;
-    mkdirSync(output, { recursive: true });
-    const path = destination({ ...flags, output }, file.name);
-    await save(await stowage.download(file.id), path, file);
-    saved.add(path);
+    const parent = join(output, ...steps.filter(Boolean).map(localName));
+    wanted.push({ file, parent });
   }
-  if (saved.size === 0) throw new Failure(`There is no file in "${given}".`, EXIT.notFound);
-  report(flags.json, { paths: [...saved] }, [...saved].join('\n'));
+  if (wanted.length === 0) throw new Failure(`There is no file in "${given}".`, EXIT.notFound);
+  // Folders come first, so that a file that is named like one gives way.
+  for (const { parent } of wanted) mkdirSync(parent, { recursive: true });
+
+  const places = createPlaces();
+  const paths: string[] = [];
+  const renamed: { id: string; path: string }[] = [];
+  async function saveAt(path: string, file: StowageFile): Promise<void> {
+    refuseToReplace(path, flags);
+    await save(await stowage.download(file.id), path, file);
+    paths.push(path);
+    if (basename(path) === file.name) return;
+    renamed.push({ id: file.id, path });
+    warn(`${pathOf(file)} (${file.id}) is saved as ${path}`);
+  }
+
+  // The newest file of a name keeps it. Numbers are given last, so that none takes a name that a file really has.
+  const clashing: Wanted[] = [];
+  for (const { file, parent } of wanted) {
+    const path = join(parent, localName(file.name));
+    if (places.claim(path)) await saveAt(path, file);
+    else clashing.push({ file, parent });
+  }
+  for (const { file, parent } of clashing)
+    await saveAt(places.claimNumbered(parent, file.name), file);
+  report(flags.json, { paths, renamed }, paths.join('\n'));
 }
 
 export function downloadCommands(program: Command): void {

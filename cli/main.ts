@@ -9,6 +9,7 @@ import { downloadCommands } from './download.js';
 import { fileCommands } from './files.js';
 import { importCommand } from './import.js';
 import { initCommand } from './init.js';
+import { refuseMissingValues } from './missing-values.js';
 import { pathCommands } from './paths.js';
 import { restoreTableCommand } from './restore-table.js';
 import { smokeCommand } from './smoke/command.js';
@@ -30,6 +31,7 @@ const program = new Command('stowage')
     'after',
     '\nExit codes: 0 done, 1 failed, 2 bad usage, 3 refused, 4 not allowed, 5 not found, 6 unreachable.',
   )
+  .hook('preAction', (_, command) => refuseMissingValues(command))
   .exitOverride();
 
 for (const add of [

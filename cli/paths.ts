@@ -33,6 +33,9 @@ async function placeFor(
 }
 
 async function move(source: string, target: string, flags: Connection): Promise<void> {
+  // Blank text would stand for the top folder, which holds every file.
+  if (source.trim() === '' || target.trim() === '')
+    throw new Failure('The source or the target is blank. The top folder is /.', EXIT.usage);
   const stowage = connect(flags);
   const file = source.endsWith('/')
     ? undefined

@@ -3,7 +3,7 @@ import type { Space } from '../client/index.js';
 import { formatBytes } from '../lib/contract/bytes.js';
 import { connect, withConnection, type Connection } from './connection.js';
 import { followJob } from './jobs.js';
-import { confirm, Failure, report, wholeNumber } from './terminal.js';
+import { confirm, EXIT, Failure, report, wholeNumber } from './terminal.js';
 import { size } from './values.js';
 
 function row({ name, files, bytes, quota }: Space): string {
@@ -49,6 +49,7 @@ export function spaceCommands(program: Command): void {
     .argument('<name>')
     .option('--yes', 'do not ask')
     .action(async (name: string, flags: Connection & { yes?: boolean }) => {
+      if (name === '') throw new Failure('The name of the space is blank.', EXIT.usage);
       if (!(await confirm(`Erase every file of the space "${name}", for good?`, flags.yes)))
         throw new Failure('Nothing was erased.');
       const job = await followJob((options) => connect(flags).eraseSpace(name, options));

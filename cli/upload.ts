@@ -123,7 +123,8 @@ async function upload(paths: string[], flags: Flags): Promise<void> {
     { uploaded, skipped, problems },
     [
       ...uploaded.map(
-        (file) => `${file.id}  ${pathOf(file)}${file.reviewBy ? '  (in review)' : ''}`,
+        (file) =>
+          `${file.id}  ${pathOf(file)}${file.reviewBy ? '  (in review)' : ''}${file.hidden ? '  (sent, and hidden from this token)' : ''}`,
       ),
       summary,
     ].join('\n'),

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Command } from 'commander';
 import { mintToken } from '../../client/server.js';
 import type { Deployment } from '../../infra/deploy/package.js';
-import { connect, localUrl, withConnection, type Connection } from '../connection.js';
+import { connect, localUrl, USUAL_SCOPES, withConnection, type Connection } from '../connection.js';
 import { withStage, type StageFlags } from '../deploy.js';
 import { exitCodeOf, report, say, warn } from '../terminal.js';
 import { secretOf } from '../token.js';
@@ -56,7 +56,9 @@ async function connectionTo(
   const { stackOutputs } = await import('../../infra/deploy/stack.js');
   return {
     url: url ?? (await stackOutputs(deployment)).HttpApiUrl,
-    token: token ?? (await mintToken({ secret: await secretOf(deployment), sub: SUBJECT })),
+    token:
+      token ??
+      (await mintToken({ secret: await secretOf(deployment), sub: SUBJECT, scope: USUAL_SCOPES })),
   };
 }
 

@@ -13,7 +13,7 @@ const tokens = (claimsFor: (user: string) => Claims): express.RequestHandler =>
 const app = express();
 app.post(
   '/api/stowage/own',
-  tokens((sub) => ({ sub, policies: ['avatars'] })),
+  tokens((sub) => ({ sub, role: 'self' })),
 );
 app.post(
   '/api/stowage/project',

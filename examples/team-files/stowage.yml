@@ -1,3 +1,4 @@
+strict: true
 policies:
   avatars:
     accept: [image/*]
@@ -11,6 +12,9 @@ policies:
     maxSize: 100MB
     widths: [160, 320, 640]
 roles:
+  # With roles, strict settings refuse a token that names none.
+  self:
+    policies: [avatars]
   # Everyone sees the project's files, and changes only their own.
   member:
     policies: [documents]

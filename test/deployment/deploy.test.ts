@@ -226,6 +226,16 @@ describe('doctor', () => {
     expect(stdout).toMatch(advice);
   });
 
+  test.each([[['doctor']], [['deploy', '--no-doctor']]])(
+    '%j says in one line, apart from its result, what settings without strict leave open',
+    async (command) => {
+      const open = await run([...command, '--json'], {});
+      expect(open.stderr.match(/^The settings lack "strict: true".*$/gm)).toHaveLength(1);
+      expect(open.stdout).not.toContain('strict');
+      expect((await run(command, { strict: true })).stderr).not.toContain('strict: true');
+    },
+  );
+
   test('what it may not read is a warning, and stops nothing', async () => {
     refusing('lambda:account-settings', 'AccessDeniedException')();
     expect(await run(['doctor'])).toMatchObject({

@@ -2,6 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { afterEach, beforeEach, expect, test } from '@jest/globals';
+import { parse } from 'yaml';
 import { run, scratchFolder, stowage } from '../support/stack.js';
 
 let cwd;
@@ -23,6 +24,11 @@ test("it writes the settings and the local stack's secrets, and nothing the seco
     expect.stringContaining('Nothing was missing'),
     '.env\n',
   ]);
+});
+
+test('the settings that it writes are strict', async () => {
+  await init();
+  expect(parse(read('stowage.yml')).strict).toBe(true);
 });
 
 test('it keeps what is there, with its line ends', async () => {

@@ -9,7 +9,7 @@ let answers;
 const aws = await useAwsEndpoint(() => answers);
 
 describe('with a CDN', () => {
-  const stack = useStack({ policies });
+  const stack = useStack({ policies, strict: true, roles: { viewer: { scope: 'read' } } });
 
   test('smoke finds a stage by its name, takes a file through its whole life, and leaves nothing', async () => {
     const Outputs = Object.entries({ HttpApiUrl: stack.url, TableName: 't' }).map(
