@@ -81,9 +81,9 @@ export function createJobRoutes({ json }: Transport): Omit<JobRoutes, 'spaces'> 
     job: (body, options) => watch('POST', '/jobs', { body, once: true }, options),
     startJob: (body, options) => json('POST', '/jobs', { ...options, body, once: true }),
     moveFolder: (body, options) => watch('POST', '/folders/move', { body, once: true }, options),
+    // A space's name is any text, which a path cannot safely hold.
     updateSpace: (name, body, options) =>
-      json('PATCH', `/spaces/${encodeURIComponent(name)}`, { ...options, body }),
-    eraseSpace: (name, options) =>
-      watch('DELETE', `/spaces/${encodeURIComponent(name)}`, {}, options),
+      json('PATCH', '/spaces', { ...options, body, query: { name } }),
+    eraseSpace: (name, options) => watch('DELETE', '/spaces', { query: { name } }, options),
   };
 }

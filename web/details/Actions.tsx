@@ -68,7 +68,11 @@ function Replace({ file }: { file: StowageFile }): JSX.Element {
     if (result?.error) throw new Error(result.error.detail);
     refresh();
     tell({
-      text: result?.status === 'pending' ? 'The new content is held for review.' : 'Replaced.',
+      text: result?.hidden
+        ? 'Sent.'
+        : result?.status === 'pending'
+          ? 'The new content is held for review.'
+          : 'Replaced.',
     });
   }
   function onPick({ currentTarget }: TargetedEvent<HTMLInputElement>): void {
@@ -139,7 +143,7 @@ export function Actions({ file }: { file: StowageFile }): JSX.Element {
   const session = useSession();
   const { stowage, may, ask } = session;
   const apply = (action: 'trash' | 'restore' | 'purge'): Promise<void> =>
-    applyToFiles(session, { action, ids: [file.id] });
+    applyToFiles(session, { action, ids: [file.id], view: file.deletedAt ? 'trash' : file.status });
   const download = async (): Promise<void> =>
     saveFrom((await stowage.link(file.id, { disposition: 'attachment' })).url);
 
@@ -150,8 +154,8 @@ export function Actions({ file }: { file: StowageFile }): JSX.Element {
           Download
         </Button>
         <CopyLink file={file} />
-        {may('write') && <Replace file={file} />}
-        {may('delete') && (
+        {may('replace', file) && <Replace file={file} />}
+        {may('delete', file) && (
           <Button icon="trash" label="Move to the trash" onClick={() => apply('trash')} />
         )}
       </div>
@@ -160,12 +164,12 @@ export function Actions({ file }: { file: StowageFile }): JSX.Element {
   return (
     <div class="actions">
       {isReviewed && <Review file={file} />}
-      {file.deletedAt && may('write') && (
+      {file.deletedAt && may('write', file) && (
         <Button icon="restore" onClick={() => apply('restore')}>
           Restore
         </Button>
       )}
-      {!isReviewed && may('delete') && (
+      {!isReviewed && may('delete', file) && (
         <Button icon="trash" onClick={() => ask(purgeQuestion('this file', () => apply('purge')))}>
           Delete for good
         </Button>

@@ -13,7 +13,7 @@ import { Revisions } from './Revisions.js';
 import { Stepper } from './Stepper.js';
 
 function About({ file }: { file: StowageFile }): JSX.Element {
-  const isEditable = useSession().may('write') && file.url !== undefined;
+  const isEditable = useSession().may('write', file) && file.url !== undefined;
   return (
     <>
       <Preview file={file} />

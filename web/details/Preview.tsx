@@ -69,7 +69,7 @@ function Pictures({ file }: { file: StowageFile }): JSX.Element {
         <Picture file={file} side={800} page={page} />
       </button>
       {turner}
-      {file.image && session.may('write') && (
+      {file.image && session.may('write', file) && (
         <Button icon="focus" tone="quiet" onClick={() => show('focus')}>
           Set the focus
         </Button>

@@ -38,7 +38,7 @@ export function Revisions({ file }: { file: StowageFile }): JSX.Element | null {
               tone="quiet"
               onClick={() => attempt(session, () => download(revision))}
             />
-            {may('write') && (
+            {may('replace', file) && (
               <Button
                 icon="restore"
                 label={`Restore revision ${revision}`}

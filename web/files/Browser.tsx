@@ -24,7 +24,7 @@ function EmptyTrash(): JSX.Element {
   const session = useSession();
   const purge = (): Promise<void> =>
     followJob(session, 'deleted for good', (options) =>
-      session.stowage.job({ action: 'purge', view: 'trash' }, options),
+      session.stowage.job({ action: 'purge', view: 'trash', all: true }, options),
     );
   return (
     <Button

@@ -17,10 +17,12 @@ export function Selection(): JSX.Element {
   const what = isAllSelected ? atLeast + filesLabel(total) : filesLabel(ids.length);
 
   function apply(request: Omit<BatchRequest, 'ids'>): Promise<void> {
-    if (!isAllSelected) return applyToFiles(session, { ...request, ids });
+    const match = matchOf(view);
+    if (!isAllSelected) return applyToFiles(session, { ...request, ids, view: match.view });
     go(NO_SELECTION, 'replace');
     return followJob(session, DONE[request.action], (options) =>
-      stowage.job({ ...request, ...matchOf(view) }, options),
+      // With no search and no folder there is no query, and the user has chosen every file.
+      stowage.job({ ...request, ...match, all: true }, options),
     );
   }
   const askForTags = (action: 'tag' | 'untag', verb: string): void =>
@@ -50,16 +52,22 @@ export function Selection(): JSX.Element {
   const zip = (): Promise<void> =>
     exportFiles(session, { format: 'zip', ...(isAllSelected ? queryOf(view) : { ids }) });
 
+  // A selection may reach beyond the page, and nothing is known of the files there.
+  const shown = page.value?.items.filter(({ id }) => ids.includes(id)) ?? [];
+  const mayDo = (right: 'write' | 'delete'): boolean =>
+    may(right) &&
+    (isAllSelected || shown.length < ids.length || shown.some((file) => may(right, file)));
+
   const isReady = place === 'ready';
   const actions = [
-    [isReady && may('write'), 'tag', 'Tag', () => askForTags('tag', 'Tag')],
-    [isReady && may('write'), undefined, 'Untag', () => askForTags('untag', 'Untag')],
-    [isReady && may('write'), 'folder', 'Move', askForFolder],
+    [isReady && mayDo('write'), 'tag', 'Tag', () => askForTags('tag', 'Tag')],
+    [isReady && mayDo('write'), undefined, 'Untag', () => askForTags('untag', 'Untag')],
+    [isReady && mayDo('write'), 'folder', 'Move', askForFolder],
     [isReady, 'download', 'ZIP', zip],
-    [isReady && may('delete'), 'trash', 'Trash', trash],
-    [place === 'trash' && may('write'), 'restore', 'Restore', () => apply({ action: 'restore' })],
+    [isReady && mayDo('delete'), 'trash', 'Trash', trash],
+    [place === 'trash' && mayDo('write'), 'restore', 'Restore', () => apply({ action: 'restore' })],
     [
-      !isReady && may('delete'),
+      !isReady && mayDo('delete'),
       'trash',
       'Delete for good',
       () => ask(purgeQuestion(what, () => apply({ action: 'purge' }))),

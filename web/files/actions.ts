@@ -44,7 +44,7 @@ export function applyToFiles(session: Session, request: BatchRequest): Promise<v
       : '';
     const undo =
       request.action === 'trash' && done.length > 0
-        ? () => void applyToFiles(session, { action: 'restore', ids: done })
+        ? () => void applyToFiles(session, { action: 'restore', ids: done, view: 'trash' })
         : undefined;
     tell({
       text: `${filesLabel(done.length)} ${DONE[request.action]}.${others}`,

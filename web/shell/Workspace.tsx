@@ -51,7 +51,10 @@ export function Workspace({
     ...drafts,
     ...{ stowage, changes, tell, ask },
     identity,
-    may: (scope) => identity?.scopes.includes(scope) ?? false,
+    may(right, file) {
+      const held: string[] | undefined = file?.allowed ?? identity?.scopes;
+      return held?.includes(right) ?? false;
+    },
     facets: useLoad((signal) => stowage.facets({ signal }), [changes]).value,
     policies: useLoad((signal) => stowage.policies({ signal }), []).value ?? {},
     page: useLoad(

@@ -1,6 +1,13 @@
 import { createContext } from 'preact';
 import { useContext } from 'preact/hooks';
-import type { Facets, Identity, Policy, Stowage } from '../../client/index.js';
+import type {
+  Allowed,
+  Facets,
+  Identity,
+  Policy,
+  Stowage,
+  StowageFile,
+} from '../../client/index.js';
 import type { Drafts } from './drafts.js';
 import type { Loaded } from './load.js';
 import type { ShownPage } from './page.js';
@@ -30,8 +37,8 @@ export interface Question {
 export interface Session extends Navigation, Drafts {
   stowage: Stowage;
   identity?: Identity;
-  /** The token's rules may still refuse a single file. */
-  may: (scope: Identity['scopes'][number]) => boolean;
+  /** Whether the token has a scope or, given a file, whether it may do that to the file. Its rules may refuse a single file. */
+  may: (right: Identity['scopes'][number] | Allowed, file?: StowageFile) => boolean;
   facets?: Facets;
   policies: Record<string, Policy>;
   page: Loaded<ShownPage>;

@@ -38,11 +38,13 @@ function read(search: string): View {
   const whole = (name: string): number | undefined =>
     /^\d+$/.test(query.get(name) ?? '') ? Number(query.get(name)) : undefined;
   const size = PAGE_SIZES.find((size) => size === whole('size')) ?? 25;
+  const folder = query.get('folder') ?? '';
   const selected = query.get('selected') ?? '';
   return {
     place: PLACES.find((place) => place === query.get('view')) ?? 'ready',
     gallery: query.get('layout') === 'gallery',
-    folder: query.get('folder') || undefined,
+    // The API takes `/` for the top folder, where "Delete the folder" would take every file.
+    folder: /[^/\\]/.test(folder) ? folder : undefined,
     q: query.get('q') ?? '',
     inside: query.get('in') === 'contents',
     expression: query.get('filter') ?? '',

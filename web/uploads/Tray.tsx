@@ -6,7 +6,16 @@ import { filesLabel, formatCount, formatSize } from '../files/format.js';
 import { isActive, type Item, type UploadQueue } from './queue.js';
 
 const MOST_ROWS = 200;
-const RANK = { refused: 0, failed: 0, cancelled: 1, sending: 2, checking: 2, held: 3, ready: 3 };
+const RANK = {
+  refused: 0,
+  failed: 0,
+  cancelled: 1,
+  sending: 2,
+  checking: 2,
+  held: 3,
+  sent: 3,
+  ready: 3,
+};
 
 function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Element {
   const { file, state, loaded, reason } = item;
@@ -14,6 +23,7 @@ function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Elemen
     sending: `${formatSize(loaded)} of ${formatSize(file.size)}`,
     checking: 'Checking…',
     ready: formatSize(file.size),
+    sent: 'Sent',
     held: 'Held for review',
     cancelled: 'Cancelled',
     refused: reason,
@@ -23,7 +33,7 @@ function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Elemen
     <li data-state={state}>
       <Icon
         name={
-          state === 'ready'
+          state === 'ready' || state === 'sent'
             ? 'check'
             : state === 'held'
               ? 'clock'
@@ -57,7 +67,7 @@ function Row({ item, onRetry }: { item: Item; onRetry: () => void }): JSX.Elemen
 export function Tray({ queue: { items, retry, clear } }: { queue: UploadQueue }): JSX.Element {
   const [open, setOpen] = useState(true);
   const active = items.filter(isActive).length;
-  const ready = items.filter(({ state }) => state === 'ready' || state === 'held').length;
+  const ready = items.filter(({ state }) => ['ready', 'sent', 'held'].includes(state)).length;
   const left = items.length - active - ready;
   // What needs attention comes first.
   const rows = items

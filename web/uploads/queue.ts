@@ -6,7 +6,7 @@ import type { Picked } from './dropped.js';
 export interface Item extends Picked {
   key: number;
   policy?: string;
-  state: 'sending' | 'checking' | 'ready' | 'held' | 'refused' | 'failed' | 'cancelled';
+  state: 'sending' | 'checking' | 'ready' | 'sent' | 'held' | 'refused' | 'failed' | 'cancelled';
   loaded: number;
   reason?: string;
   controller: AbortController;
@@ -25,6 +25,7 @@ function advance(item: Item, { loaded, total, result }: Progress['file']): void 
   item.loaded = loaded;
   item.reason = result?.error?.detail;
   if (!result) item.state = loaded >= total ? 'checking' : 'sending';
+  else if (result.hidden) item.state = 'sent';
   else if (result.status === 'failed')
     item.state = result.error.code === 'aborted' ? 'cancelled' : 'failed';
   else
