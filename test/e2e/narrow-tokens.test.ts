@@ -107,6 +107,13 @@ describe("a wider token's pending upload", () => {
     expect((await ada.as(claims).call('POST', `/uploads/${file.id}/renew`)).status).toBe(403);
   });
 
+  test('is not abandoned by a token that may neither write nor delete it', async () => {
+    const ada = stack.space();
+    const { file } = await ada.start('a.txt', 3);
+    const narrow = ada.as({ allow: { write: "folder = 'inbox'", delete: "folder = 'inbox'" } });
+    expect((await narrow.call('DELETE', `/uploads/${file.id}`)).body?.code).toBe('not_allowed');
+  });
+
   test('takes its bytes from a narrower token that could have started it', async () => {
     const ada = stack.space();
     const { file } = await ada.start('a.txt', 3, { folder: 'inbox', policy: 'texts' });

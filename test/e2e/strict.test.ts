@@ -105,6 +105,14 @@ describe('a write rule', () => {
     expect((await heldTo(owner(), rule).start('a.txt', 1, { meta })).error?.code).toBe(code);
   });
 
+  test('does not tell an uploader of a name that is on a list of tickets', async () => {
+    const ada = owner();
+    await ada.upload('a.txt', 'text', { meta: { ticket: [7, 8] } });
+    const guest = ada.as({ sub: 'guest', scope: 'upload', allow: { write: 'meta.ticket = 7' } });
+    const started = await guest.start('a.txt', 1, { onConflict: 'refuse', meta: { ticket: 7 } });
+    expect(started.error).toBeUndefined();
+  });
+
   test('does not let a patch or a copy put a file on a second ticket', async () => {
     const seven = heldTo(owner(), 'meta.ticket = 7');
     const { id } = await seven.upload('a.txt', 'text', { meta: { ticket: 7 } });

@@ -3,10 +3,9 @@ import { fileNotFound } from '../../contract/problem.js';
 import type { Grant } from '../../contract/token.js';
 import { readClaim, type Claim } from '../../platform/catalog/claims.js';
 import { findRecord, someRecords } from '../../platform/catalog/files.js';
-import { isVisible, mayRead, ruleOf } from '../../rules/access/allow.js';
+import { isInRule, isVisible, mayRead, ruleOf } from '../../rules/access/allow.js';
 import { hasScope, missingScope, requireScope } from '../../rules/access/caller.js';
 import type { FileRecord, StoredFile, UploadTerms } from '../../rules/file/record.js';
-import { evaluate } from '../../rules/filter/evaluate.js';
 import { parseFilter } from '../../rules/filter/parse.js';
 import { allOf, type Filter } from '../../rules/filter/tree.js';
 import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
@@ -62,16 +61,16 @@ async function fileInTheWay(
   holder?: string,
 ): Promise<StoredFile | undefined> {
   const { table } = services;
-  const among = conflictsFor(grant);
   const [claimed, newest, indexed] = await Promise.all([
     holder === undefined ? undefined : findRecord(table, path.space, holder),
     someRecords(table, path.space, NEWEST, true),
-    findAtPath(services, path.space, among, path),
+    findAtPath(services, path.space, conflictsFor(grant), path),
   ]);
   let latest: StoredFile | undefined;
   for (const file of [claimed, ...newest, indexed]) {
     if (!isIn(file, 'ready') || file.folder !== path.folder || file.name !== path.name) continue;
-    if (among && !evaluate(among, file)) continue;
+    if (!isVisible(grant, file) || !(mayRead(grant, file) || isInRule(grant, 'write', file)))
+      continue;
     if (!latest || file.id > latest.id) latest = file;
   }
   return latest;

@@ -1,9 +1,15 @@
 import type { Allowed } from '../../contract/file.js';
 import { Problem, quote } from '../../contract/problem.js';
 import type { Grant, Scope } from '../../contract/token.js';
-import { isInRule, mayRead } from '../access/allow.js';
+import { isInRule, mayRead, ruleDigest } from '../access/allow.js';
 import { hasScope, missingScope } from '../access/caller.js';
-import { isStored, type FileRecord, type LiveFile, type StoredFile } from '../file/record.js';
+import {
+  isStored,
+  type FileRecord,
+  type LiveFile,
+  type PendingFile,
+  type StoredFile,
+} from '../file/record.js';
 import { isIn, isPending, phaseOf } from './phase.js';
 
 // The one judge of writes. It looks at what a change does to a record, and never at the route or
@@ -16,7 +22,7 @@ type Need =
   | { kind: 'rule'; right: 'write' | 'delete'; file: LiveFile; state: string }
   | { kind: 'reading'; file: LiveFile }
   | { kind: 'policy'; name: string }
-  | { kind: 'ownUploadOrDelete'; file: LiveFile };
+  | { kind: 'othersUpload' };
 
 const inWriteRule = (file: LiveFile, state: string): Need => ({
   kind: 'rule',
@@ -37,11 +43,21 @@ const toReplace = (file: StoredFile): Need[] => [
   { kind: 'policy', name: file.policy },
 ];
 
+/** A token may take back what it sent, or could have sent, without the right to delete. */
+function isOwnUpload(grant: Grant, file: PendingFile): boolean {
+  if (file.owner !== grant.sub || !hasScope(grant, 'upload')) return false;
+  // Its bytes may have turned out to be outside the rule that it was started under.
+  const starter = file.upload.grant;
+  const hasSameRule = starter && ruleDigest(starter, 'write') === ruleDigest(grant, 'write');
+  return hasSameRule || isInRule(grant, 'write', file);
+}
+
 function toDelete(grant: Grant, file: LiveFile, doing?: string): Need[] {
-  const byRule: Need = { kind: 'rule', right: 'delete', file, state: 'as it is' };
-  if (!isPending(file)) return [{ kind: 'scope', scope: 'delete', doing }, byRule];
-  // A subject may always abandon its own upload.
-  return [{ kind: 'ownUploadOrDelete', file }, ...(file.owner === grant.sub ? [] : [byRule])];
+  if (isPending(file) && isOwnUpload(grant, file)) return [];
+  return [
+    isPending(file) ? { kind: 'othersUpload' } : { kind: 'scope', scope: 'delete', doing },
+    { kind: 'rule', right: 'delete', file, state: 'as it is' },
+  ];
 }
 
 /** For a stored file that stays. `after` is pending where it is a replacement as its upload declares it. */
@@ -86,10 +102,8 @@ function isMet(grant: Grant, need: Need): boolean {
       return mayRead(grant, need.file);
     case 'policy':
       return grant.policies?.includes(need.name) ?? true;
-    case 'ownUploadOrDelete':
-      return (
-        hasScope(grant, 'delete') || (need.file.owner === grant.sub && hasScope(grant, 'upload'))
-      );
+    case 'othersUpload':
+      return hasScope(grant, 'delete');
   }
 }
 
@@ -110,10 +124,10 @@ function refusalFor(need: Need): Problem {
         `This token may not use the policy ${quote(need.name)}.`,
         { param: 'policy' },
       );
-    case 'ownUploadOrDelete':
+    case 'othersUpload':
       return new Problem(
         'not_owner',
-        'Abandoning another subject\'s upload needs the scope "delete".',
+        'Abandoning an upload of another subject\'s, or one outside the rule for "write", needs the scope "delete".',
       );
   }
 }
