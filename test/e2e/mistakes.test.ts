@@ -54,6 +54,13 @@ describe('a name with a question mark in a path', () => {
     expect((await ada.upload('a.txt')).status).toBe('ready');
   });
 
+  test('at the end of a space does not erase the one without it', async () => {
+    const ada = admin();
+    const name = `${ada.claims.space}?`;
+    await stack.space({ space: name }).upload('a.txt');
+    expect((await ada.call('DELETE', `/spaces/${encodeURIComponent(name)}`)).status).toBe(400);
+  });
+
   test('is safe in the query', async () => {
     const name = `${crypto.randomUUID()}?x/%41#`;
     const query = new URLSearchParams({ name });

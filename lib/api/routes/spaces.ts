@@ -1,17 +1,26 @@
 import * as z from 'zod/mini';
 import { jobSchema } from '../../contract/job.js';
+import { Problem, quote } from '../../contract/problem.js';
 import { spacePatchSchema, spaceSchema, spacesSchema } from '../../contract/space.js';
 import { startErasing } from '../../features/jobs/start.js';
 import { describeJob } from '../../features/jobs/state.js';
 import type { Needs } from '../../features/services/services.js';
-import { listSpaces, updateSpace } from '../../features/spaces/spaces.js';
+import { isSpaceInUse, listSpaces, updateSpace } from '../../features/spaces/spaces.js';
 import { identifier } from '../../rules/access/claims.js';
 import { parseInput } from '../http/input.js';
 import { route, type Request } from '../http/route.js';
 import { limit, text } from './parameters.js';
 
-const nameIn = ({ params }: Request): string =>
-  parseInput(z.object({ name: identifier }), params).name;
+/** A name that ends in `?` arrives without it and leaves no query behind, so that space could be the one meant. */
+async function nameIn({ params }: Request, services: Needs): Promise<string> {
+  const { name } = parseInput(z.object({ name: identifier }), params);
+  if (!(await isSpaceInUse(services, `${name}?`))) return name;
+  throw new Problem(
+    'invalid_request',
+    `In a path, ${quote(name)} cannot be told from the space ${quote(`${name}?`)}. Use /v1/spaces?name= instead.`,
+    { param: 'name' },
+  );
+}
 
 const spaces = route({
   method: 'GET',
@@ -59,7 +68,8 @@ const patchSpaceByPath = route({
   scope: 'admin',
   body: spacePatchSchema,
   response: spaceSchema,
-  handle: (request, services: Needs) => updateSpace(services, nameIn(request), request.body),
+  handle: async (request, services: Needs) =>
+    updateSpace(services, await nameIn(request, services), request.body),
 });
 
 const eraseSpaceByPath = route({
@@ -71,7 +81,7 @@ const eraseSpaceByPath = route({
   status: 202,
   response: jobSchema,
   handle: async (request, services: Erasing) =>
-    describeJob(await startErasing(services, request.caller, nameIn(request))),
+    describeJob(await startErasing(services, request.caller, await nameIn(request, services))),
 });
 
 export const spaceRoutes = [spaces, patchSpace, eraseSpace, patchSpaceByPath, eraseSpaceByPath];

@@ -2,7 +2,8 @@ import { fileNotFound } from '../../contract/problem.js';
 import { findExposed, findOutcomes, findRecord } from '../../platform/catalog/files.js';
 import { isVisible } from '../../rules/access/allow.js';
 import type { Caller } from '../../rules/access/caller.js';
-import type { LiveFile } from '../../rules/file/record.js';
+import { isLive, type LiveFile } from '../../rules/file/record.js';
+import { isIn } from '../../rules/lifecycle/phase.js';
 import { findsUpload } from '../../rules/lifecycle/show.js';
 import type { Needs } from '../services/services.js';
 
@@ -15,8 +16,8 @@ async function findAny(
   id: string,
 ): Promise<LiveFile | undefined> {
   const record = await findRecord(table, space, id);
-  if (record?.view !== 'purged') return record;
-  return record.mergedInto ? (await findOutcomes(table, space, [id])).get(id) : undefined;
+  if (isIn(record, 'merged')) return (await findOutcomes(table, space, [id])).get(id);
+  return isLive(record) ? record : undefined;
 }
 
 /** Undefined where the caller's space has no such file. One that its rules hide is not found anywhere. */
@@ -45,5 +46,5 @@ export async function getUpload(services: Needs, caller: Caller, id: string): Pr
 /** A file of any space, if it is public or was when it went to the trash. */
 export async function findPublic({ table }: Needs, id: string): Promise<LiveFile | undefined> {
   const file = await findExposed(table, id);
-  return file?.view !== 'purged' && file?.visibility === 'public' ? file : undefined;
+  return isLive(file) && file.visibility === 'public' ? file : undefined;
 }

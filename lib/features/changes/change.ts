@@ -5,7 +5,7 @@ import { backOff } from '../../platform/aws/waiting.js';
 import { findRecord } from '../../platform/catalog/files.js';
 import { mayRead } from '../../rules/access/allow.js';
 import { hasGrant, missingScope, type Actor } from '../../rules/access/caller.js';
-import { isPublic, type FileRecord, type LiveFile } from '../../rules/file/record.js';
+import { isLive, isPublic, type FileRecord, type LiveFile } from '../../rules/file/record.js';
 import type { FileEvent } from '../../rules/lifecycle/events.js';
 import { isIn } from '../../rules/lifecycle/phase.js';
 import type { Preconditions } from '../../rules/lifecycle/preconditions.js';
@@ -111,4 +111,4 @@ export const shownSidesOf = ({
   before,
   after,
 }: Changed): { before: LiveFile; after: LiveFile } | undefined =>
-  before.view === 'purged' || after.view === 'purged' ? undefined : { before, after };
+  isLive(before) && isLive(after) ? { before, after } : undefined;

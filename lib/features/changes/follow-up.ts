@@ -6,7 +6,7 @@ import {
 } from '../../platform/catalog/history.js';
 import { erase, remove } from '../../platform/storage/bucket.js';
 import { incomingKey, privatePrefix, publicKey } from '../../platform/storage/keys.js';
-import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { isLive, isStored, type FileRecord } from '../../rules/file/record.js';
 import { BEING_CHECKED, isIn, purgeTimeOf } from '../../rules/lifecycle/phase.js';
 import { fileEvent } from '../events/notice.js';
 import type { Needs } from '../services/services.js';
@@ -28,9 +28,9 @@ async function carryOut(
   const [touchedPublicPath] = await Promise.all([
     followOnPublicPath(services, file, entries),
     isFirstChange && remove(storage.incoming, incomingKey(file)),
-    isIn(file, 'purged', 'merged')
-      ? erase(storage.files, privatePrefix(file))
-      : dropOutdated(services, file, entries),
+    isLive(file)
+      ? dropOutdated(services, file, entries)
+      : erase(storage.files, privatePrefix(file)),
     purge && endExportsHolding(services, file.space, purge),
   ]);
   for (const entry of entries) {
@@ -52,8 +52,7 @@ function nextDue({ settings, now, grace }: Needs, file: FileRecord): number | un
 
 /** Notes in the record that all follow-ups are done. False where the file has changed since. */
 async function close(services: Changing, file: FileRecord): Promise<boolean> {
-  if (file.view !== 'purged')
-    return schedule(services.table, file, file.version, nextDue(services, file));
+  if (isLive(file)) return schedule(services.table, file, file.version, nextDue(services, file));
   await forget(services.table, file, services.now());
   return true;
 }
@@ -70,7 +69,7 @@ export async function followUp(
 ): Promise<void> {
   const isOnlyOneOpen = file.followed === file.version - 1;
   // A purge takes the history with it, so what that still holds has to go out first.
-  if (file.view === 'purged' && !isOnlyOneOpen) return catchUp(services, file);
+  if (!isLive(file) && !isOnlyOneOpen) return catchUp(services, file);
 
   const touchedPublicPath = await carryOut(services, file, [entry]);
   if (isOnlyOneOpen && (await close(services, file))) return;
@@ -83,7 +82,7 @@ export async function catchUp(services: Changing, file: FileRecord): Promise<voi
   const { table, now, grace } = services;
   const unfollowed = await unfollowedEntries(table, file);
   // The function of a recent change may still be at it.
-  const abandoned = unfollowed.filter(({ at }) => file.view === 'purged' || at <= now() - grace);
+  const abandoned = unfollowed.filter(({ at }) => !isLive(file) || at <= now() - grace);
   await carryOut(services, file, abandoned);
   await resetPublicPath(services, file);
 

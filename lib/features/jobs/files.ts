@@ -5,7 +5,7 @@ import type { Chosen, JobRecord, Work } from '../../platform/catalog/jobs.js';
 import { relevanceIn, wordColumns } from '../../platform/search/full-text.js';
 import { queryFor } from '../../rules/access/allow.js';
 import { createdAt, digest } from '../../rules/file/ids.js';
-import { iso, isStored, type FileRecord, type LiveFile } from '../../rules/file/record.js';
+import { isLive, iso, isStored, type FileRecord, type LiveFile } from '../../rules/file/record.js';
 import { parseFilter } from '../../rules/filter/parse.js';
 import { matches, type Query } from '../../rules/filter/query.js';
 import { allOf, literal } from '../../rules/filter/tree.js';
@@ -88,7 +88,7 @@ async function isStillChosen(
   file: FileRecord,
   stamp: string,
 ): Promise<boolean> {
-  if (file.view === 'purged' || !matches(query, file)) return false;
+  if (!isLive(file) || !matches(query, file)) return false;
   if (stampFor(query, file) === stamp) return true;
   // A file that a move has put deeper into the same folder must not be moved again.
   if (work.sort === 'move') return false;

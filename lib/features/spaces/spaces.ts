@@ -2,7 +2,12 @@ import pMap from 'p-map';
 import type { Space, SpacePage, SpacePatch } from '../../contract/space.js';
 import { someRecords } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
-import { setSpaceState, statesAfter, type SpaceState } from '../../platform/catalog/spaces.js';
+import {
+  readSpaceState,
+  setSpaceState,
+  statesAfter,
+  type SpaceState,
+} from '../../platform/catalog/spaces.js';
 import { readCounts } from '../../platform/catalog/tally.js';
 import { spacesWithObjects } from '../../platform/storage/spaces.js';
 import type { Caller } from '../../rules/access/caller.js';
@@ -18,6 +23,16 @@ async function describeSpace(
   own: SpaceState['quota'],
 ): Promise<Space> {
   return { name, ...usageOf(await readCounts(table, space, [])), quota: quotaOf(settings, own) };
+}
+
+/** Whether a space has any file, or anything that an administrator has set. */
+export async function isSpaceInUse({ table }: Needs, name: string): Promise<boolean> {
+  const space = spaceKey(name);
+  const [state, records] = await Promise.all([
+    readSpaceState(table, space),
+    someRecords(table, space, 1),
+  ]);
+  return state.name !== undefined || records.length > 0;
 }
 
 /** Nothing registers a space, so the list is of those that have objects, and those that an administrator has set something for. */

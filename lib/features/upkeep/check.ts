@@ -2,7 +2,7 @@ import { auditTable, type Discrepancy } from '../../platform/catalog/audit.js';
 import { findRecord } from '../../platform/catalog/files.js';
 import { everyObject, remove, undelete } from '../../platform/storage/bucket.js';
 import { checkedKeys, originalKey, parseKey, publicKey } from '../../platform/storage/keys.js';
-import { isStored, type FileRecord } from '../../rules/file/record.js';
+import { isLive, isStored, type FileRecord } from '../../rules/file/record.js';
 import { revisionsOf } from '../../rules/file/revisions.js';
 import { hasPublicCopy, syncExposure, type Exposing } from '../delivery/exposure.js';
 import { auditIndex } from '../indexing/audit.js';
@@ -114,7 +114,7 @@ export async function check(
   const seen = new Set(first.findings.map(({ detail }) => detail));
   const lasting = second.findings.filter(({ detail }) => seen.has(detail));
 
-  const files = second.files.filter((file) => file.view !== 'purged').length;
+  const files = second.files.filter(isLive).length;
   const losses = new Set(lasting.flatMap(({ loses }) => loses ?? [])).size;
   // Beside a table with no files at all, even one is suspect.
   const areFew = losses <= Math.min(FEW_FILES, files);

@@ -12,6 +12,7 @@ import {
 } from '../../platform/storage/keys.js';
 import type { Storage } from '../../platform/storage/storage.js';
 import { isPublic, isStored } from '../../rules/file/record.js';
+import { isPending } from '../../rules/lifecycle/phase.js';
 import { isInUse } from '../indexing/upkeep.js';
 import { isCurrentRendition } from '../renditions/leaf.js';
 
@@ -34,8 +35,7 @@ async function classify(
 ): Promise<keyof Strays | undefined> {
   if (bucket === 'incoming') {
     const upload = parseIncomingKey(key);
-    const isAwaited =
-      !upload || (await findRecord(table, upload.space, upload.id))?.view === 'pending';
+    const isAwaited = !upload || isPending(await findRecord(table, upload.space, upload.id));
     return isAwaited ? undefined : 'orphans';
   }
   const inIndex = parseIndexKey(key);
@@ -54,7 +54,7 @@ async function classify(
   if (!file) return 'unrecorded';
   if (checkedKeys(file).includes(key)) return undefined;
   // Until its deadline, the file may yet be settled, and its record then decides.
-  if (file.view === 'pending')
+  if (isPending(file))
     return (file.reviewBy ?? file.upload.deadline) < cutoff ? 'unrecorded' : undefined;
   if (!isStored(file) || (place.area === 'public' && !isPublic(file))) return 'orphans';
   const isOwn = place.leaf === file.objectName || isCurrentRendition(file, place.leaf);

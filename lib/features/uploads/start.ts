@@ -10,10 +10,16 @@ import { readSpaceState } from '../../platform/catalog/spaces.js';
 import { readCounts } from '../../platform/catalog/tally.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
 import { createdAt, digest, newId } from '../../rules/file/ids.js';
-import type { LiveFile, PendingFile, Sending, UploadTerms } from '../../rules/file/record.js';
+import {
+  isLive,
+  type LiveFile,
+  type PendingFile,
+  type Sending,
+  type UploadTerms,
+} from '../../rules/file/record.js';
 import { revisionsOf } from '../../rules/file/revisions.js';
 import { timeIn } from '../../rules/filter/date.js';
-import { isPending } from '../../rules/lifecycle/phase.js';
+import { isIn, isPending } from '../../rules/lifecycle/phase.js';
 import { maySee } from '../../rules/lifecycle/show.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
@@ -103,7 +109,7 @@ async function create(
   const isOwnWrite =
     isPending(twin) && isDeepStrictEqual(twin.upload, { ...twin.upload, ...sending });
   if (!isOwnWrite) await abandonUpload(services, file);
-  if (twin && twin.view !== 'purged') return repeatedFor(services, caller, twin);
+  if (isLive(twin)) return repeatedFor(services, caller, twin);
   throw removed();
 }
 
@@ -129,9 +135,10 @@ async function earlierUpload(
 ): Promise<LiveFile | undefined> {
   const { table, now } = services;
   const earlier = await findRecord(table, caller.space, id);
-  const file =
-    earlier?.view === 'purged' ? (await findOutcomes(table, caller.space, [id])).get(id) : earlier;
-  if (file) return repeatedFor(services, caller, file);
+  const file = isIn(earlier, 'merged')
+    ? (await findOutcomes(table, caller.space, [id])).get(id)
+    : earlier;
+  if (isLive(file)) return repeatedFor(services, caller, file);
   // There is no record if the first request died before storing it, or after a purge.
   if (earlier || now() - firstAt > RETRY_WINDOW || (await wasPurged(table, caller.space, id)))
     throw removed();

@@ -5,7 +5,12 @@ import { readClaim, type Claim } from '../../platform/catalog/claims.js';
 import { findRecord, someRecords } from '../../platform/catalog/files.js';
 import { isInRule, isVisible, mayRead, ruleOf } from '../../rules/access/allow.js';
 import { hasScope, missingScope, requireScope } from '../../rules/access/caller.js';
-import type { FileRecord, StoredFile, UploadTerms } from '../../rules/file/record.js';
+import {
+  isLive,
+  type FileRecord,
+  type StoredFile,
+  type UploadTerms,
+} from '../../rules/file/record.js';
 import { parseFilter } from '../../rules/filter/parse.js';
 import { allOf, type Filter } from '../../rules/filter/tree.js';
 import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
@@ -34,7 +39,7 @@ function asTarget(
   { ifMatch, ifRevision }: Destination,
 ): StoredFile {
   requireScope(grant, 'write');
-  if (!file || isIn(file, 'purged', 'merged') || !isVisible(grant, file)) throw fileNotFound(id);
+  if (!isLive(file) || !isVisible(grant, file)) throw fileNotFound(id);
   // Polling the upload reveals the target, and so do the refusals below.
   if (!mayRead(grant, file)) throw missingScope('read');
   if (!isIn(file, 'ready')) throw wrongState(file, 'it cannot be replaced');

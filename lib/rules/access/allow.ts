@@ -1,7 +1,7 @@
 import type { View } from '../../contract/file.js';
 import type { Grant, Right } from '../../contract/token.js';
 import { digest } from '../file/ids.js';
-import { senderOf, type FileRecord, type LiveFile } from '../file/record.js';
+import { isLive, senderOf, type FileRecord, type LiveFile } from '../file/record.js';
 import { evaluate, evaluateStrictly } from '../filter/evaluate.js';
 import { SENDER_FIELD } from '../filter/fields.js';
 import { parseFilter } from '../filter/parse.js';
@@ -76,7 +76,7 @@ function visibleIn(grant: Ruled, view: View): Filter | undefined {
 
 /** Any other file does not exist for the token. Too little is left of a purged file to judge it by. */
 export function isVisible(grant: Ruled, file: FileRecord): boolean {
-  if (file.view === 'purged') return !ruleOf(grant, 'read');
+  if (!isLive(file)) return !ruleOf(grant, 'read');
   const visible = visibleIn(grant, file.view);
   return !visible || evaluate(visible, file);
 }

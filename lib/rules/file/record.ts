@@ -137,6 +137,9 @@ export interface PurgedFile extends FileFields {
 export type LiveFile = PendingFile | StoredFile | RejectedFile;
 export type FileRecord = LiveFile | PurgedFile;
 
+export const isLive = (file: FileRecord | undefined): file is LiveFile =>
+  file !== undefined && file.view !== 'purged';
+
 export const isStored = (file: FileRecord | undefined): file is StoredFile =>
   file?.view === 'ready' || file?.view === 'trash';
 

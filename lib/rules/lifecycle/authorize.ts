@@ -4,13 +4,14 @@ import type { Grant, Scope } from '../../contract/token.js';
 import { isInRule, mayRead, ruleDigest } from '../access/allow.js';
 import { hasScope, missingScope } from '../access/caller.js';
 import {
+  isLive,
   isStored,
   type FileRecord,
   type LiveFile,
   type PendingFile,
   type StoredFile,
 } from '../file/record.js';
-import { isIn, isPending, phaseOf } from './phase.js';
+import { BEING_CHECKED, isIn, isPending } from './phase.js';
 
 // The one judge of writes. It looks at what a change does to a record, and never at the route or
 // the job that asks for it, so every way to an effect needs the same rights.
@@ -22,6 +23,7 @@ type Need =
   | { kind: 'rule'; right: 'write' | 'delete'; file: LiveFile; state: string }
   | { kind: 'reading'; file: LiveFile }
   | { kind: 'policy'; name: string }
+  /** The scope `delete`, with the code that refusing to abandon an upload has. */
   | { kind: 'othersUpload' };
 
 const inWriteRule = (file: LiveFile, state: string): Need => ({
@@ -77,9 +79,8 @@ function toChange(grant: Grant, before: StoredFile, after: LiveFile): Need[] {
 
 function needsOf(grant: Grant, before: FileRecord | undefined, after: FileRecord): Need[] {
   // Nothing is left of such a file to change.
-  if (before?.view === 'purged') return [];
-  if (after.view === 'purged' || after.view === 'trash')
-    return before ? toDelete(grant, before) : [];
+  if (before && !isLive(before)) return [];
+  if (!isLive(after) || isIn(after, 'trashed')) return before ? toDelete(grant, before) : [];
   if (!before)
     return [
       { kind: 'scope', scope: 'upload' },
@@ -87,9 +88,11 @@ function needsOf(grant: Grant, before: FileRecord | undefined, after: FileRecord
       inWriteRule(after, 'as it is declared'),
     ];
   if (isStored(before)) return toChange(grant, before, after);
-  if (isIn(before, 'inReview')) return [{ kind: 'scope', scope: 'admin' }];
-  // What is left is an upload that settles, under the token that started it.
-  return isStored(after) ? [inWriteRule(after, 'as it turned out')] : [];
+  // An upload settles under the token that started it.
+  if (isIn(before, ...BEING_CHECKED))
+    return isStored(after) ? [inWriteRule(after, 'as it turned out')] : [];
+  // What is left is a review's verdict.
+  return [{ kind: 'scope', scope: 'admin' }];
 }
 
 function isMet(grant: Grant, need: Need): boolean {
@@ -147,8 +150,7 @@ export function allowedOn(grant: Grant, file: LiveFile): Allowed[] {
   const meets = (needs: Need[]): boolean => needs.every((need) => isMet(grant, need));
   const allowed: Allowed[] = [];
   if (isStored(file) && meets([...toWrite(file), { kind: 'reading', file }])) allowed.push('write');
-  if (isStored(file) && phaseOf(file) === 'ready' && meets(toReplace(file)))
-    allowed.push('replace');
+  if (isIn(file, 'ready') && meets(toReplace(file))) allowed.push('replace');
   if (meets(toDelete(grant, file))) allowed.push('delete');
   return allowed;
 }
