@@ -60,12 +60,13 @@ const rules: Check = (allow, name) => {
 
 /**
  * Leaving a claim out gives the widest token, so `null`, which a failed look-up gives, does not count as leaving it out.
- * A `role` of null goes into the token, and the API refuses it wherever there are roles.
+ * Released programs may rely on two exceptions. A `scope` of null is left out, which `strict` refuses where there are
+ * roles and the token has none. A `role` of null goes into the token, and the API refuses it wherever there are roles.
  */
 const CHECKS: Record<keyof Claims, Check> = {
   sub: text,
   space: optional(text),
-  scope: optional(texts),
+  scope: (value, name) => optional(texts)(value ?? undefined, name),
   allow: optional(rules),
   role: (value, name) => optional(text)(value ?? undefined, name),
   expiresIn: optional(finite),
@@ -81,9 +82,7 @@ const CHECKS: Record<keyof Claims, Check> = {
 export function checkClaims(claims: Claims, name: string): void {
   fields()(claims, name);
   refuseMisspellings(claims, name);
-  // Beside a role, a missing scope is bounded by the role's.
-  const isScopedByRole = claims.scope === null && Boolean(claims.role);
-  fields({ ...CHECKS, ...(isScopedByRole && { scope: () => undefined }) })(claims, name);
+  fields(CHECKS)(claims, name);
 }
 
 /** The token's payload, less its expiry. */
