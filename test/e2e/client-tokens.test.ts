@@ -54,9 +54,10 @@ test("an application's own fields pass, and stay out of the token", async () => 
 });
 
 test.each([
-  ...['scope', 'space', 'allow', 'expiresIn', 'linkSeconds', 'policies', 'maxSize', 'accept'].map(
-    (name) => [name, { [name]: null }],
-  ),
+  ...['space', 'allow', 'expiresIn', 'linkSeconds', 'policies', 'maxSize', 'accept'].map((name) => [
+    name,
+    { [name]: null },
+  ]),
   ['allow.read', { allow: { read: null } }],
   ['allow.read', { allow: { read: ' ' } }],
   ['allow.raed', { allow: { raed: 'size > 0' } }],
@@ -67,9 +68,9 @@ test.each([
   await expect(mint(options)).rejects.toMatchObject({ param: `options.${name}` });
 });
 
-test('undefined leaves an option out, and so does a scope of null beside a role', async () => {
-  const claims = await claimsOf({ role: 'a', scope: null, allow: { read: undefined } });
-  expect(claims).toEqual({ sub: 'ada', role: 'a', allow: {}, exp: expect.any(Number) });
+test('undefined leaves an option out, and so does a scope of null', async () => {
+  const claims = await claimsOf({ scope: null, allow: { read: undefined } });
+  expect(claims).toEqual({ sub: 'ada', allow: {}, exp: expect.any(Number) });
 });
 
 test('an empty list of scopes gives none', async () => {
