@@ -171,8 +171,9 @@ export const mayAbandon = (token, file) =>
     covers(token, 'delete', file) ||
     mayStart(token, file, file.upload.target));
 
-/** Joining the parts that another token sent supplies no bytes. It takes the right to upload such a file. */
+/** Joining another subject's parts supplies no bytes, and takes the right to upload such a file. */
 export const mayCompleteForAnother = (token, file) =>
+  file.owner !== token.sub &&
   seesLabels(token, file) &&
   has(token, 'upload') &&
   token.policies.includes(file.policy) &&

@@ -134,7 +134,8 @@ export const CONTINUING = [
       return {
         ...call,
         ...(isInParts(file) && settling(file)),
-        mayPass: maySupply || model.mayCompleteForAnother(call.token, file),
+        // In the other modes there is nothing to join, and the answer is only the upload's state.
+        mayPass: !isInParts(file) || maySupply || model.mayCompleteForAnother(call.token, file),
         shouldPass: isSenders && isDestinationUnchanged(draw, file),
       };
     },
