@@ -8,7 +8,7 @@ export interface UploadState<M = Meta> {
   file: File;
   /**
    * `held` is for a review. A `rejected` file would be refused again, and a `failed` one may not be.
-   * A file that was sent, and that the token may not see, is `ready` with `result.hidden`.
+   * A file that was sent, and that the token may not see, is `held` too, with `result.hidden`.
    */
   status: 'sending' | 'checking' | 'ready' | 'held' | 'rejected' | 'failed' | 'cancelled';
   /** From 0 to 1. */
@@ -57,7 +57,7 @@ function advanced<M>(
     ...upload,
     progress,
     result,
-    status: result.hidden ? 'ready' : STATUSES[result.status],
+    status: STATUSES[result.status],
     error: result.error?.detail,
   };
 }

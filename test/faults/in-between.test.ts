@@ -71,6 +71,22 @@ test('an upload is not rejected because files of its name have outgrown the read
   expect((await recordOf(upload)).view).toBe('ready');
 });
 
+test('an accepted replacement sends its events, although the function that accepted it could not', async () => {
+  const caller = { ...world.caller(), scopes: ['read', 'write', 'admin'] };
+  const accept = (services, upload) =>
+    change(services, upload, { type: 'accept', reviewer: caller.sub });
+  const first = await world.store(caller, BYTES, { policy: 'reviewed' });
+  await accept(world.as.uploads, first);
+  await validate(world.as.validate, first);
+
+  const second = await world.store(caller, BYTES, { replaces: first.id });
+  const notices = { send: () => Promise.reject(new Error('The queue is down.')) };
+  await accept({ ...world.as.uploads, notices }, second);
+  await world.settle();
+  const sent = world.queued.notices.filter(({ event }) => event?.data.id === second.id);
+  expect(sent.map(({ event }) => event.type)).toEqual(['file.review', 'file.accepted']);
+});
+
 describe("someone's export", () => {
   async function exportBy(caller, request) {
     const { id, space } = await startExport(world.as.files, caller, { format: 'csv', ...request });

@@ -87,7 +87,8 @@ export async function change(
       case 'refused':
         throw committed.problem;
       case 'unchanged':
-        if (before.followed < before.version)
+        // A repeated verdict comes to a function that may not touch the public path.
+        if (before.followed < before.version && event.type !== 'accept')
           await finish(before, () => finishRepeated(services, before));
         return { before, after: before };
       case 'stored': {

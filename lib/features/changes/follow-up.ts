@@ -77,6 +77,12 @@ export async function followUp(
   await markFollowed(services.table, file, entry.version);
 }
 
+/** For an upload that is about to be merged into another file, after which nothing would send its own events. */
+export async function followUpBeforeMerging(services: Changing, upload: FileRecord): Promise<void> {
+  const unfollowed = await unfollowedEntries(services.table, upload);
+  if (unfollowed.length > 0) await carryOut(services, upload, unfollowed);
+}
+
 /** Does the follow-ups that no function has finished. */
 export async function catchUp(services: Changing, file: FileRecord): Promise<void> {
   const { table, now, grace } = services;

@@ -11,7 +11,7 @@ import { BEING_CHECKED, isIn } from '../../rules/lifecycle/phase.js';
 import { visibilityNow } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Committed } from '../changes/commit.js';
-import { followUp, type Changing } from '../changes/follow-up.js';
+import { followUp, followUpBeforeMerging, type Changing } from '../changes/follow-up.js';
 import { policiesOf } from './judge.js';
 import { clearMerged } from './merged.js';
 import { reject } from './reject.js';
@@ -58,7 +58,7 @@ async function stageOnce(
 
 /** The checks throw their refusals. */
 async function checkAndSettle(
-  services: Staging,
+  services: Validating,
   upload: PendingFile,
   attempts: Attempts,
 ): Promise<Outcome> {
@@ -79,6 +79,7 @@ async function checkAndSettle(
     // The target's labels may have changed since an earlier attempt staged the bytes.
     const visibility = visibilityNow(policy, file.visibility);
     const staged = { ...content, ...labelsOf(file), visibility };
+    if (target) await followUpBeforeMerging(services, upload);
     return settle(services, { upload, staged, policy, target, claim });
   }
   if (!from) return { kind: 'absent' };
@@ -87,7 +88,7 @@ async function checkAndSettle(
 }
 
 async function attemptOn(
-  services: Staging,
+  services: Validating,
   upload: PendingFile,
   attempts: Attempts,
 ): Promise<Outcome> {

@@ -50,7 +50,7 @@ function differences(field: string, from: unknown, to: unknown): FieldChange[] {
 function changesBetween(before: FileRecord, after: FileRecord): FieldChange[] {
   if (before.view === 'purged' || after.view === 'purged') return [];
   const [from, to] = [describe(before), describe(after)];
-  // A rejected upload gives up the labels of its target, which the history must not keep either.
+  // A rejected upload gives up the labels of its target, which its list of changes must not show either.
   if (after.view === 'rejected') return differences('status', from.status, to.status);
   const isReplaced = from.revision !== undefined && from.revision !== to.revision;
   return [...TRACKED, ...(isReplaced ? CONTENT : [])].flatMap((field) =>

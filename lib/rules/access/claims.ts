@@ -36,12 +36,18 @@ const narrowingClaims = {
 
 const claimsSchema = z.object({ sub: identifier, exp: z.number(), scp: words, ...narrowingClaims });
 
+/** Whether two names differ by one letter, or by two that have changed places. */
+function areOneSlipApart(a: string, b: string): boolean {
+  const letters = (name: string): string => [...name].sort().join('');
+  return distance(a, b) <= (letters(a) === letters(b) ? 2 : 1);
+}
+
 function checkSpelling(claims: Claims): void {
   const plain = (name: string): string =>
     name.toLowerCase().replaceAll(/[_-]/g, '').replace(/y$/, 'ies');
   const absent = Object.keys(narrowingClaims).filter((name) => claims[name] === undefined);
   for (const given of Object.keys(claims)) {
-    const meant = absent.find((name) => distance(plain(given), plain(name)) <= 1);
+    const meant = absent.find((name) => areOneSlipApart(plain(given), plain(name)));
     if (meant) throw invalidToken(`has the unknown claim ${quote(given)}. Its name is "${meant}"`);
   }
 }

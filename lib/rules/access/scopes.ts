@@ -23,32 +23,8 @@ const both = (some: Scope[], others: Scope[]): Scope[] =>
 const wordsOf = (claim: ScopeClaim = []): string[] =>
   [claim].flat().join(' ').split(/\s+/).filter(Boolean);
 
-/**
- * Whether a word that is not one of our scopes was meant as one. An issuer has scopes of its own,
- * such as `User.Read`, so there only a wrong case or separator counts. The shared secret's tokens
- * are made for Stowage, so there a typo does too.
- */
-function isNearMiss(word: string, ours: readonly Scope[], isFromIssuer: boolean): boolean {
-  const pieces = word.toLowerCase().split(/[,;+|]/);
-  if (isFromIssuer) return ours.some((name) => pieces.includes(name));
-  return ours.some((name) =>
-    pieces.some((piece) => piece.includes(name) || distance(piece, name) <= 2),
-  );
-}
-
-/** Our scopes in one claim. It throws where there is only a misspelt one, which must not count as naming none. */
-function scopesIn(claim: ScopeClaim, isFromIssuer: boolean): Scope[] {
-  // An issuer's `admin` is about the issuer's own application.
-  const ours = isFromIssuer ? USUAL : SCOPES;
-  const words = wordsOf(claim);
-  const named = ours.filter((name) => words.includes(name));
-  if (named.length > 0) return withImplied(named);
-  const misspelt = words.find((word) => isNearMiss(word, ours, isFromIssuer));
-  if (misspelt === undefined) return [];
-  throw invalidToken(
-    `has the unknown scope ${quote(misspelt)}. The scopes are ${SCOPES.join(', ')}, in lower case and separated by spaces`,
-  );
-}
+/** An issuer's `admin` is about the issuer's own application. */
+const nameableBy = (isFromIssuer: boolean): readonly Scope[] => (isFromIssuer ? USUAL : SCOPES);
 
 /** Undefined where the token names none of our scopes. Where both claims name some, a scope needs both. */
 export function namedScopes(
@@ -56,10 +32,32 @@ export function namedScopes(
   isFromIssuer: boolean,
 ): Scope[] | undefined {
   const named = [scope, scp]
-    .map((claim) => scopesIn(claim, isFromIssuer))
-    .filter((scopes) => scopes.length > 0);
+    .map((claim) => nameableBy(isFromIssuer).filter((name) => wordsOf(claim).includes(name)))
+    .filter((scopes) => scopes.length > 0)
+    .map(withImplied);
   return named.length > 0 ? named.reduce(both) : undefined;
 }
+
+/**
+ * Throws where a word was meant as one of our scopes, since the token would otherwise get the default ones. An
+ * issuer has scopes of its own, such as `User.Read`, so there only a wrong case or separator counts. The shared
+ * secret's tokens are made for Stowage, so there a typo does too.
+ */
+function checkSpelling(words: string[], isFromIssuer: boolean): void {
+  const resembles = (piece: string, name: Scope): boolean =>
+    isFromIssuer ? piece === name : piece.includes(name) || distance(piece, name) <= 2;
+  for (const word of words) {
+    const pieces = word.toLowerCase().split(/[,;+|]/);
+    if (!nameableBy(isFromIssuer).some((name) => pieces.some((piece) => resembles(piece, name))))
+      continue;
+    throw invalidToken(
+      `has the unknown scope ${quote(word)}. The scopes are ${SCOPES.join(', ')}, in lower case and separated by spaces`,
+    );
+  }
+}
+
+/** OpenID Connect's own scopes. They are about signing in, and cannot have been meant to narrow a token here. */
+const SIGN_IN_SCOPES = ['openid', 'profile', 'email', 'address', 'phone', 'offline_access'];
 
 /** The scopes of a token that names none of ours. */
 function defaultScopes(
@@ -68,14 +66,20 @@ function defaultScopes(
   role: Role | undefined,
   isFromIssuer: boolean,
 ): Scope[] {
+  // Released programs rely on an `scp` that is ignored, whatever it says, in a token without a role.
+  const words = [...wordsOf(scope), ...(strict || role ? wordsOf(scp) : [])];
+  checkSpelling(words, isFromIssuer);
   const claim = scope ?? scp;
   const asksForNone = claim !== undefined && wordsOf(claim).length === 0;
-  if (asksForNone) return [];
+  const isUnknown = (word: string): boolean => !SIGN_IN_SCOPES.includes(word);
+  if (asksForNone || (strict && !isFromIssuer && words.some(isUnknown))) return [];
+
   if (role?.scope) return role.scope;
   if (isFromIssuer && auth?.defaultScope) return auth.defaultScope;
   if (isFromIssuer && strict) return [];
-  // A `scope` such as "openid profile" shows a token for something else, unless it has one of our roles.
-  return scope === undefined || role ? USUAL : [];
+  if (scope === undefined) return USUAL;
+  // Any other `scope` shows a token for something else, unless it is only for signing in and has one of our roles.
+  return role && !wordsOf(scope).some(isUnknown) ? USUAL : [];
 }
 
 /** What the token may do: the scopes that it names, as far as its role allows them. */

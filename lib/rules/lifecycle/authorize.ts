@@ -151,6 +151,7 @@ export function allowedOn(grant: Grant, file: LiveFile): Allowed[] {
   const allowed: Allowed[] = [];
   if (isStored(file) && meets([...toWrite(file), { kind: 'reading', file }])) allowed.push('write');
   if (isIn(file, 'ready') && meets(toReplace(file))) allowed.push('replace');
-  if (meets(toDelete(grant, file))) allowed.push('delete');
+  // To abandon an upload takes less, but has a route of its own.
+  if (hasScope(grant, 'delete') && meets(toDelete(grant, file))) allowed.push('delete');
   return allowed;
 }

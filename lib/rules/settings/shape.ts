@@ -138,6 +138,9 @@ const role = z.strictObject({
   linkSeconds: z.optional(positive.check(z.lte(limits.linkSeconds))),
 });
 
+/** A webhook has to ask for `file.accepted`: `file.ready` follows at once, and released receivers do not know it. */
+const USUAL_EVENTS = EVENT_TYPES.filter((type) => type !== 'file.accepted');
+
 const claimName = z.optional(z.string().check(filled));
 
 export const settingsSchema = z.strictObject({
@@ -175,7 +178,7 @@ export const settingsSchema = z.strictObject({
     z.array(
       z.strictObject({
         url: webUrl,
-        events: z._default(list(z.enum(EVENT_TYPES)), [...EVENT_TYPES]),
+        events: z._default(list(z.enum(EVENT_TYPES)), USUAL_EVENTS),
       }),
     ),
     [],
