@@ -43,6 +43,7 @@ export function tokenCommand(program: Command): void {
     )
     .option('--role <role>', "one of the settings' roles")
     .option('--allow <json>', `such as {"write": "owner = $sub"}`, rules)
+    .option('--rule-claims <json>', 'the values that rules name as $claim.<name>', jsonObject)
     .option('--expires-in <time>', 'such as 15m, 12h or 30d', duration, 3600)
     .option('--link-seconds <time>', 'the longest link it may make, such as 10m', duration)
     .option('--policies <names>', 'the only policies it may upload with', commaList)

@@ -1,3 +1,4 @@
+import type { Json } from '../lib/contract/file.js';
 import type { Right, Scope } from '../lib/contract/token.js';
 import {
   fields,
@@ -22,6 +23,8 @@ export interface Claims {
   allow?: Partial<Record<Right, string | Filter>>;
   /** One of the settings' `roles`. */
   role?: string;
+  /** The values that rules name as `$claim.<name>`. */
+  ruleClaims?: Record<string, Json | undefined>;
   /** In seconds. The default is an hour. */
   expiresIn?: number;
   /** The longest that a link made with this token may last. */
@@ -58,10 +61,18 @@ const rules: Check = (allow, name) => {
   }
 };
 
+/** The token's own claims have options of their own, which check them. */
+const ownClaims: Check = (claims, name) => {
+  fields()(claims, name);
+  const reserved = [...Object.keys(CHECKS), 'scp', 'exp', 'blanks'];
+  const taken = Object.keys(isObject(claims) ? claims : {}).find((key) => reserved.includes(key));
+  if (taken) throw invalidArgument(`${name}.${taken}`, 'has a meaning of its own in a token');
+};
+
 /**
  * Leaving a claim out gives the widest token, so `null`, which a failed look-up gives, does not count as leaving it out.
- * Released programs may rely on two exceptions. A `scope` of null is left out, which `strict` refuses where there are
- * roles and the token has none. A `role` of null goes into the token, and the API refuses it wherever there are roles.
+ * Released programs may rely on two exceptions. A `scope` of null is left out, and listed in `blanks`.
+ * A `role` of null goes into the token, and the API refuses it wherever there are roles.
  */
 const CHECKS: Record<keyof Claims, Check> = {
   sub: text,
@@ -69,6 +80,7 @@ const CHECKS: Record<keyof Claims, Check> = {
   scope: (value, name) => optional(texts)(value ?? undefined, name),
   allow: optional(rules),
   role: (value, name) => optional(text)(value ?? undefined, name),
+  ruleClaims: optional(ownClaims),
   expiresIn: optional(finite),
   linkSeconds: optional(
     must('a whole number above 0', (value) => Number.isSafeInteger(value) && Number(value) > 0),
@@ -85,6 +97,14 @@ export function checkClaims(claims: Claims, name: string): void {
   fields(CHECKS)(claims, name);
 }
 
+/** What was given without a value, and is left out. Only the API knows whether its settings are `strict`, which refuses that. */
+function blanksOf({ scope, allow = {} }: Claims): string[] | undefined {
+  const blankRules = Object.entries(allow).filter(([, rule]) => rule === undefined);
+  const blanks = blankRules.map(([right]) => `allow.${right}`);
+  if (scope === null) blanks.push('scope');
+  return blanks.length > 0 ? blanks : undefined;
+}
+
 /** The token's payload, less its expiry. */
 export function payloadOf(claims: Claims): Record<string, unknown> {
   const { sub, space, scope, policies, maxSize, accept, allow, role, linkSeconds } = claims;
@@ -94,6 +114,7 @@ export function payloadOf(claims: Claims): Record<string, unknown> {
     isFilter(value) ? value.text : value,
   ]);
   return {
+    ...claims.ruleClaims,
     sub,
     space,
     scope: scope?.join(' '),
@@ -103,5 +124,6 @@ export function payloadOf(claims: Claims): Record<string, unknown> {
     allow: allow && Object.fromEntries(ruleTexts),
     role,
     linkSeconds,
+    blanks: blanksOf(claims),
   };
 }

@@ -64,13 +64,19 @@ test.each([
   ['allow', { allow: new Map([['read', 'size > 0']]) }],
   ['allow', { allow: filter`size > 0` }],
   ['linkSeconds', { linkSeconds: 0 }],
+  ['ruleClaims.scp', { ruleClaims: { scp: 'admin' } }],
 ])('%s is refused in %j', async (name, options) => {
   await expect(mint(options)).rejects.toMatchObject({ param: `options.${name}` });
 });
 
 test('undefined leaves an option out, and so does a scope of null', async () => {
   const claims = await claimsOf({ scope: null, allow: { read: undefined } });
-  expect(claims).toEqual({ sub: 'ada', allow: {}, exp: expect.any(Number) });
+  expect(claims).toEqual({
+    sub: 'ada',
+    allow: {},
+    blanks: ['allow.read', 'scope'],
+    exp: expect.any(Number),
+  });
 });
 
 test('an empty list of scopes gives none', async () => {

@@ -145,6 +145,26 @@ describe('a request from a stale page', () => {
   });
 });
 
+describe('a repeat under its Idempotency-Key succeeds although the source has gone', () => {
+  const once = (space, path) => space.ok('POST', path, {}, { 'idempotency-key': 'once' });
+
+  test('of a copy', async () => {
+    const ada = stack.space();
+    const { id } = await ada.upload('a.txt');
+    const copy = await once(ada, `/files/${id}/copy`);
+    await ada.ok('DELETE', `/files/${id}`);
+    expect((await once(ada, `/files/${id}/copy`)).id).toBe(copy.id);
+  });
+
+  test('of a restored revision, which pushed its source out', async () => {
+    const ada = stack.space();
+    const { id } = await ada.upload('a.txt');
+    for (const text of ['2', '3', '4']) await ada.upload('a.txt', text, { replaces: id });
+    await once(ada, `/files/${id}/revisions/1/restore`);
+    expect((await once(ada, `/files/${id}/revisions/1/restore`)).revision).toBe(5);
+  });
+});
+
 describe('each label', () => {
   const SAMPLES = {
     folder: ['one', 'two'],

@@ -1,7 +1,9 @@
 import { afterAll, describe, expect, test } from '@jest/globals';
 import { OAuth2Server } from 'oauth2-mock-server';
-import { request } from '../support/space.js';
-import { useStack } from '../support/stack.js';
+import { createClient } from '../../client/index.js';
+import { mintToken } from '../../client/server.js';
+import { put, request } from '../support/space.js';
+import { SECRET, useStack } from '../support/stack.js';
 
 const issuer = new OAuth2Server();
 await issuer.issuer.keys.generate('RS256');
@@ -11,7 +13,7 @@ afterAll(() => issuer.stop());
 
 const stack = useStack({
   strict: true,
-  policies: { drafts: { expiresIn: 3600 } },
+  policies: { drafts: { expiresIn: 3600 }, reviewed: { review: true } },
   auth: {
     issuer: issuer.issuer.url,
     audience: ['web', 'mobile'],
@@ -59,6 +61,50 @@ describe("an issuer's token", () => {
     [{ groups: ['tenant'] }, []],
   ])('with %j lists %j', async (claims, expected) => {
     expect(await list({ org: await organisation(), ...claims })).toEqual(expected);
+  });
+});
+
+describe('a minted token', () => {
+  const pageFor = async (claims) =>
+    createClient({
+      url: stack.url,
+      token: await mintToken({ secret: SECRET, sub: 'bo', ...claims }),
+    }).page();
+
+  test('carries the claims that its rules name', async () => {
+    const ada = owner();
+    await ada.seed([7, 8].map((flat) => ({ name: `flat ${flat}`, meta: { flat } })));
+    const { items } = await pageFor({
+      space: ada.claims.space,
+      role: 'tenant',
+      ruleClaims: { flat: 7 },
+    });
+    expect(items).toMatchObject([{ name: 'flat 7' }]);
+  });
+
+  test.each([
+    [{ scope: ['read'], allow: { read: undefined } }, 'allow.read'],
+    [{ role: 'tenant', scope: null }, 'scope'],
+  ])('is refused where a look-up for %j gave nothing', async (claims, blank) => {
+    await expect(pageFor(claims)).rejects.toThrow(`no value for "${blank}"`);
+  });
+});
+
+describe("an upload's review is not skipped by replacing a file of another policy", () => {
+  const REVIEWED = { policy: 'reviewed', onConflict: 'replace' };
+
+  test('that is there at its start', async () => {
+    const ada = owner();
+    await ada.upload('a.txt');
+    expect((await ada.start('a.txt', 3, REVIEWED)).error?.code).toBe('invalid_request');
+  });
+
+  test('that comes later', async () => {
+    const ada = owner();
+    const { file, upload } = await ada.start('a.txt', 3, REVIEWED);
+    await ada.upload('a.txt');
+    await put(upload, 'new');
+    expect((await ada.settled(file.id)).error?.code).toBe('invalid_request');
   });
 });
 

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import { limits } from '../../contract/limits.js';
-import type { Idempotency } from '../../features/uploads/start.js';
+import type { Idempotency } from '../../features/uploads/repeats.js';
 import { numeric } from '../http/input.js';
 import type { Request } from '../http/route.js';
 

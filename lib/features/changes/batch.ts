@@ -34,7 +34,7 @@ export async function applyBatch(
   async function outcome(id: string): Promise<Outcome> {
     if (services.now() > deadline) return { error: NOT_REACHED };
     try {
-      const asked = { space: caller.space, id, actor: caller, view: request.view };
+      const asked = { space: caller.space, id, actor: caller, ifView: request.view };
       return { changed: await change(services, asked, event) };
     } catch (error) {
       if (error instanceof Problem) return { error: error.refusal };

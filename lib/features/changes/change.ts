@@ -78,11 +78,11 @@ export async function change(
   asked: ChangeRequest,
   event: FileEvent,
 ): Promise<Changed> {
-  const { actor, ifMatch, view } = asked;
+  const { actor, ifMatch, ifView } = asked;
   const deadline = services.now() + PATIENCE;
   for (let attempt = 1; attempt <= ATTEMPTS && services.now() < deadline; attempt++) {
     const before = await findFor(services, asked, event);
-    const committed = await commit(services, before, event, actor, { ifMatch, view });
+    const committed = await commit(services, before, event, actor, { ifMatch, ifView });
     switch (committed.kind) {
       case 'refused':
         throw committed.problem;

@@ -17,7 +17,8 @@ import { getFile } from '../access/find.js';
 import type { Needs } from '../services/services.js';
 import type { Declared } from './admit.js';
 import { queueOrLeave } from './arrival.js';
-import { startUploads, type Idempotency } from './start.js';
+import { uploadMadeBefore, type Idempotency } from './repeats.js';
+import { startUploads } from './start.js';
 import { awaitVerdicts } from './verdicts.js';
 
 // A copy and a restored revision are uploads whose bytes are stored already, and pass the same checks.
@@ -31,29 +32,28 @@ interface Conditions {
 }
 
 async function readyFile(services: Needs, caller: Caller, id: string): Promise<StoredFile> {
-  requireScope(caller, 'read');
   const file = await getFile(services, caller, id);
   if (isIn(file, 'ready')) return file;
   throw wrongState(file, 'its bytes cannot be used');
 }
 
-/** Gives the file once it is ready, or as pending when the time is up. It throws a refusal. */
-async function uploadFrom(
+/** Stored bytes, and what to upload them as. */
+interface Plan {
+  source: StoredFile;
+  content: Revision;
+  labels: Omit<Declared, 'size'>;
+}
+
+async function start(
   services: Copying,
   caller: Caller,
-  source: StoredFile,
-  content: Revision,
-  labels: Omit<Declared, 'size'>,
+  { source, content, labels }: Plan,
   { idempotency, ifMatch }: Conditions,
 ): Promise<LiveFile> {
   const { size, type, charset, objectName } = content;
   const declared = { ...labels, size, type: charset ? `${type}; charset=${charset}` : type };
-  const request = {
-    policy: source.policy,
-    files: [declared],
-    from: { id: source.id, objectName },
-    ifMatch,
-  };
+  const from = { id: source.id, objectName };
+  const request = { policy: source.policy, files: [declared], from, ifMatch };
   const [started = fileNotFound(source.id)] = await startUploads(
     services,
     caller,
@@ -61,10 +61,26 @@ async function uploadFrom(
     idempotency,
   );
   if (started instanceof Problem) throw started;
+  return started;
+}
+
+/** Gives the file once it is ready, or as pending when the time is up. It throws a refusal. */
+async function uploadFrom(
+  services: Copying,
+  caller: Caller,
+  id: string,
+  conditions: Conditions,
+  planFor: (source: StoredFile) => Plan,
+): Promise<LiveFile> {
+  requireScope(caller, 'read');
+  // A repeat is answered without the source, which the first request may itself have taken away.
+  const { idempotency } = conditions;
+  const started =
+    (idempotency && (await uploadMadeBefore(services, caller, idempotency))) ??
+    (await start(services, caller, planFor(await readyFile(services, caller, id)), conditions));
   if (isIn(started, 'copying')) await queueOrLeave(services, started);
-  const file =
-    (await awaitVerdicts(services, caller, [started.id], limits.waitSeconds)).get(started.id) ??
-    started;
+  const settled = await awaitVerdicts(services, caller, [started.id], limits.waitSeconds);
+  const file = settled.get(started.id) ?? started;
   // Only a problem's code is ever stored as a refusal's.
   if (isIn(file, 'rejected')) throw new Problem(file.error.code as ProblemCode, file.error.detail);
   return file;
@@ -89,51 +105,36 @@ function expiryOfCopy(
   return expiresIn;
 }
 
-export async function copyFile(
+export function copyFile(
   services: Copying,
   caller: Caller,
   id: string,
   request: CopyRequest,
   idempotency?: Idempotency,
 ): Promise<LiveFile> {
-  const source = await readyFile(services, caller, id);
-  const visibility = visibilityNow(
-    policyNamed(services.settings, source.policy),
-    source.visibility,
-  );
-  const labels = {
-    name: source.name,
-    ...labelsOf(source),
-    visibility,
-    ...request,
-    expiresIn: expiryOfCopy(services, caller, source, request),
-  };
-  return uploadFrom(
-    services,
-    caller,
-    source,
-    revisionNumbered(source, revisionOf(source)),
-    labels,
-    { idempotency },
-  );
+  return uploadFrom(services, caller, id, { idempotency }, (source) => {
+    const policy = policyNamed(services.settings, source.policy);
+    const labels = {
+      name: source.name,
+      ...labelsOf(source),
+      visibility: visibilityNow(policy, source.visibility),
+      ...request,
+      expiresIn: expiryOfCopy(services, caller, source, request),
+    };
+    return { source, content: revisionNumbered(source, revisionOf(source)), labels };
+  });
 }
 
 /** The earlier content becomes the next revision, with the name that it had. */
-export async function restoreRevision(
+export function restoreRevision(
   services: Copying,
   caller: Caller,
   id: string,
   number: string,
   conditions: Conditions = {},
 ): Promise<LiveFile> {
-  const file = await readyFile(services, caller, id);
-  const content = revisionNumbered(file, number);
-  return uploadFrom(
-    services,
-    caller,
-    file,
-    content,
-    { name: content.name, replaces: file.id },
-    conditions,
-  );
+  return uploadFrom(services, caller, id, conditions, (source) => {
+    const content = revisionNumbered(source, number);
+    return { source, content, labels: { name: content.name, replaces: source.id } };
+  });
 }

@@ -10,7 +10,8 @@ import { isIn } from '../../rules/lifecycle/phase.js';
 import { sizeMismatch } from '../../rules/policy/checks.js';
 import { policyNamed } from '../../rules/policy/lookup.js';
 import type { Needs } from '../services/services.js';
-import { startUploads, type Idempotency } from './start.js';
+import type { Idempotency } from './repeats.js';
+import { startUploads } from './start.js';
 import { awaitVerdicts } from './verdicts.js';
 
 export interface InlineFile {

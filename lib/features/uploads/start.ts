@@ -3,13 +3,12 @@ import pMap from 'p-map';
 import { checkBatchSize, orProblem, Problem } from '../../contract/problem.js';
 import type { UploadRequest } from '../../contract/upload.js';
 import { log, metrics } from '../../platform/aws/log.js';
-import { createFile, findOutcomes, findRecord } from '../../platform/catalog/files.js';
+import { createFile, findRecord } from '../../platform/catalog/files.js';
 import { usageOf } from '../../platform/catalog/quota.js';
-import { rememberRequest, RETRY_WINDOW, wasPurged } from '../../platform/catalog/requests.js';
 import { readSpaceState } from '../../platform/catalog/spaces.js';
 import { readCounts } from '../../platform/catalog/tally.js';
 import { requireScope, type Caller } from '../../rules/access/caller.js';
-import { createdAt, digest, newId } from '../../rules/file/ids.js';
+import { newId } from '../../rules/file/ids.js';
 import {
   isLive,
   type LiveFile,
@@ -19,22 +18,22 @@ import {
 } from '../../rules/file/record.js';
 import { revisionsOf } from '../../rules/file/revisions.js';
 import { timeIn } from '../../rules/filter/date.js';
-import { isIn, isPending } from '../../rules/lifecycle/phase.js';
-import { maySee } from '../../rules/lifecycle/show.js';
+import { isPending } from '../../rules/lifecycle/phase.js';
 import { grantedPolicy } from '../../rules/policy/grant.js';
 import { quotaOf, quotaProblem } from '../../rules/policy/quota.js';
 import type { Needs } from '../services/services.js';
 import { abandonUpload, checkFitsMode, modeFor, stepsOf } from '../upload-modes/modes.js';
 import { reserve } from '../upload-modes/room.js';
 import { admit, cleanPath, type Declared } from './admit.js';
-import { requireSender } from './sender.js';
-import { findTarget } from './target.js';
-
-export interface Idempotency {
-  key: string;
-  /** Stands for the request's content. */
-  content: string;
-}
+import {
+  earlierUpload,
+  idsFor,
+  removed,
+  repeatedFor,
+  type Idempotency,
+  type Identified,
+} from './repeats.js';
+import { checkSamePolicy, findTarget } from './target.js';
 
 /** A copy or a restored revision also says where its bytes are, and the latter what its file has to be. */
 export type Starting = Omit<UploadRequest, 'files'> &
@@ -49,11 +48,6 @@ function checkIfRevision({ files }: Starting): void {
   throw new Problem('invalid_request', `${param} goes with replaces only.`, { param });
 }
 
-interface Identified {
-  ids: string[];
-  at: number;
-}
-
 function freshIds(caller: Caller, files: Declared[], now: number): Identified {
   const ids = files.map(({ createdAt: given }, place) => {
     if (given === undefined) return newId(now, place);
@@ -62,25 +56,6 @@ function freshIds(caller: Caller, files: Declared[], now: number): Identified {
     return newId(Math.min(timeIn(given, `files[${place}].createdAt`), now), place);
   });
   return { ids, at: now };
-}
-
-/** Those of an earlier request with the same key, or else the fresh ones. */
-async function idsFor(
-  { table, now }: Needs,
-  caller: Caller,
-  fresh: Identified,
-  { key, content }: Idempotency,
-): Promise<Identified> {
-  const fingerprint = digest(content, 32);
-  const first = await rememberRequest(
-    table,
-    { ...caller, key, now: now() },
-    { fingerprint, ...fresh },
-  );
-  if (first.fingerprint === fingerprint)
-    return { ids: first.ids, at: first.at ?? createdAt(first.ids[0] ?? '') };
-  const detail = 'This Idempotency-Key was used for a different request in the last 24 hours.';
-  throw new Problem('idempotency_key_reused', detail, { param: 'Idempotency-Key' });
 }
 
 /** Undefined where the file has a record already. */
@@ -111,38 +86,6 @@ async function create(
   if (!isOwnWrite) await abandonUpload(services, file);
   if (isLive(twin)) return repeatedFor(services, caller, twin);
   throw removed();
-}
-
-const removed = (): Problem =>
-  new Problem(
-    'upload_expired',
-    'The file that this Idempotency-Key made has since been removed, or is not one that the token may read.',
-  );
-
-/** A key belongs to a subject, whose next token may have fewer rights. The answer shows the file and takes its bytes. */
-function repeatedFor({ settings }: Needs, caller: Caller, file: LiveFile): LiveFile {
-  if (!maySee(caller, file)) throw removed();
-  if (isPending(file)) requireSender(settings, caller, file);
-  return file;
-}
-
-/** The upload that a repeated request made the first time, as the caller may see it now. Undefined if it never got that far. */
-async function earlierUpload(
-  services: Needs,
-  caller: Caller,
-  id: string,
-  firstAt: number,
-): Promise<LiveFile | undefined> {
-  const { table, now } = services;
-  const earlier = await findRecord(table, caller.space, id);
-  const file = isIn(earlier, 'merged')
-    ? (await findOutcomes(table, caller.space, [id])).get(id)
-    : earlier;
-  if (isLive(file)) return repeatedFor(services, caller, file);
-  // There is no record if the first request died before storing it, or after a purge.
-  if (earlier || now() - firstAt > RETRY_WINDOW || (await wasPurged(table, caller.space, id)))
-    throw removed();
-  return undefined;
 }
 
 /** Stores a pending record for each file that passes the early checks, and gives a refusal for each other. */
@@ -192,6 +135,7 @@ export async function startUploads(
       onConflict,
     };
     const { target } = await findTarget(services, caller, asked, destination);
+    if (target && request.policy) checkSamePolicy(settings, target, request.policy);
     const policy = target || !asked ? grantedPolicy(settings, caller, target?.policy) : asked;
     const mode = request.from ? 'put' : modeFor(request.mode, declared.size);
     const terms = { onConflict, quota: state.quota, from: request.from, ifMatch: request.ifMatch };

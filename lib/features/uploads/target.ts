@@ -1,5 +1,5 @@
 import type { Policy } from '../../contract/policy.js';
-import { fileNotFound } from '../../contract/problem.js';
+import { fileNotFound, Problem, quote } from '../../contract/problem.js';
 import type { Grant } from '../../contract/token.js';
 import { readClaim, type Claim } from '../../platform/catalog/claims.js';
 import { findRecord, someRecords } from '../../platform/catalog/files.js';
@@ -16,6 +16,7 @@ import { allOf, type Filter } from '../../rules/filter/tree.js';
 import { isIn, wrongState } from '../../rules/lifecycle/phase.js';
 import { unmetPrecondition } from '../../rules/lifecycle/preconditions.js';
 import { refuse } from '../../rules/policy/refusal.js';
+import type { Settings } from '../../rules/settings/settings.js';
 import { findAtPath } from '../listing/lookup.js';
 import type { Needs } from '../services/services.js';
 
@@ -46,6 +47,16 @@ function asTarget(
   const problem = unmetPrecondition(file, { ifMatch, ifRevision });
   if (problem) throw problem;
   return file;
+}
+
+/** A replaced file keeps its policy. Under `strict` an upload's other one is not ignored, as it may be the one with a review. */
+export function checkSamePolicy({ strict }: Settings, target: StoredFile, policy: string): void {
+  if (!strict || policy === target.policy) return;
+  throw new Problem(
+    'invalid_request',
+    `${quote(target.name)} keeps its policy ${quote(target.policy)}, so an upload under ${quote(policy)} cannot replace it.`,
+    { param: 'policy' },
+  );
 }
 
 /**

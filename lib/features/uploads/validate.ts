@@ -17,7 +17,7 @@ import { clearMerged } from './merged.js';
 import { reject } from './reject.js';
 import { needsReview, settle } from './settle.js';
 import { discard, stage, type Staged, type Staging } from './stage.js';
-import { findTarget } from './target.js';
+import { checkSamePolicy, findTarget } from './target.js';
 
 export type Validating = Changing & Staging;
 
@@ -71,6 +71,7 @@ async function checkAndSettle(
     policyNamed(settings, upload.policy),
     { ...upload.upload, space: upload.space, folder: upload.folder, name: upload.name },
   );
+  if (target) checkSamePolicy(settings, target, upload.policy);
   const file = target ? withLabelsOf(target, upload, named) : upload;
   const [policy] = policiesOf(settings, file);
   const home = target && !needsReview(policy, upload) ? target.id : upload.id;

@@ -34,25 +34,43 @@ export interface RememberedRequest {
   at?: number;
 }
 
+export interface RequestName {
+  space: string;
+  sub: string;
+  key: string;
+  now: number;
+}
+
+const requestKey = ({ space, sub, key }: RequestName): Key => ({
+  pk: partitions.requests(space),
+  sk: digest(JSON.stringify([sub, key]), 32),
+});
+
+/** The request that was made under an `Idempotency-Key` in the last day, if any. */
+export async function recallRequest(
+  table: Table,
+  name: RequestName,
+): Promise<RememberedRequest | undefined> {
+  const item = await table.get(requestKey(name));
+  if (!item || Number(item.expires) < seconds(name.now)) return undefined;
+  return {
+    fingerprint: String(item.fingerprint),
+    ids: item.ids as string[],
+    at: item.at as number | undefined,
+  };
+}
+
 /** Remembers a request under its `Idempotency-Key` for a day. Gives the one that came first. */
 export async function rememberRequest(
   table: Table,
-  { space, sub, key, now }: { space: string; sub: string; key: string; now: number },
+  name: RequestName,
   request: RememberedRequest,
 ): Promise<RememberedRequest> {
-  const where = { pk: partitions.requests(space), sk: digest(JSON.stringify([sub, key]), 32) };
-  const first = await table.write({
-    put: { ...where, ...request, expires: seconds(now + DAY) },
+  const isFirst = await table.write({
+    put: { ...requestKey(name), ...request, expires: seconds(name.now + DAY) },
     // DynamoDB deletes expired items up to days late.
     condition: 'attribute_not_exists(pk) OR expires < :now',
-    values: { ':now': seconds(now) },
+    values: { ':now': seconds(name.now) },
   });
-  const earlier = first ? undefined : await table.get(where);
-  return earlier
-    ? {
-        fingerprint: String(earlier.fingerprint),
-        ids: earlier.ids as string[],
-        at: earlier.at as number | undefined,
-      }
-    : request;
+  return isFirst ? request : ((await recallRequest(table, name)) ?? request);
 }

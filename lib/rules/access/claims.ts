@@ -52,6 +52,14 @@ function checkSpelling(claims: Claims): void {
   }
 }
 
+/** `mintToken` lists in `blanks` the options that it was given without a value, as a failed look-up gives them. */
+function checkBlanks({ blanks }: Claims): void {
+  if (!Array.isArray(blanks) || blanks.length === 0) return;
+  throw invalidToken(
+    `was minted with no value for ${quote(blanks.join(', '))}. Give it one, or leave the key out`,
+  );
+}
+
 /** A claim's name may have dots in it, as a URL does. Otherwise they lead into it. */
 function claimAt(claims: Claims, name: string): unknown {
   const inner = (value: unknown, key: string): unknown =>
@@ -103,7 +111,10 @@ function rulesOf(
 /** For claims whose signature has been checked. */
 export function toCaller(settings: Settings, claims: Claims, isFromIssuer: boolean): Caller {
   const checksEveryClaim = settings.strict && !isFromIssuer;
-  if (checksEveryClaim) checkSpelling(claims);
+  if (checksEveryClaim) {
+    checkSpelling(claims);
+    checkBlanks(claims);
+  }
   const ours = isFromIssuer ? fromIssuer(settings, claims) : { ...claims };
   if (!settings.roles && !checksEveryClaim) delete ours.role;
 

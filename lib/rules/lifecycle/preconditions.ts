@@ -1,13 +1,13 @@
 import type { View } from '../../contract/file.js';
 import { Problem } from '../../contract/problem.js';
-import { etagOf, isStored, revisionOf, type FileRecord } from '../file/record.js';
+import { etagOf, isLive, isStored, revisionOf, type FileRecord } from '../file/record.js';
 import { wrongState } from './phase.js';
 
 /** What a caller last saw of a file. A change is made only if that is still so. */
 export interface Preconditions {
   ifMatch?: string;
   ifRevision?: number;
-  view?: View;
+  ifView?: View;
 }
 
 function hasEtag(file: FileRecord, ifMatch: string): boolean {
@@ -18,10 +18,10 @@ function hasEtag(file: FileRecord, ifMatch: string): boolean {
 /** The refusal where the file has moved on. */
 export function unmetPrecondition(
   file: FileRecord,
-  { ifMatch, ifRevision, view }: Preconditions,
+  { ifMatch, ifRevision, ifView }: Preconditions,
 ): Problem | undefined {
-  if (view !== undefined && file.view !== view && file.view !== 'purged')
-    return wrongState(file, `it is not in the view "${view}", and was left alone`);
+  if (ifView !== undefined && isLive(file) && file.view !== ifView)
+    return wrongState(file, `it is not in the view "${ifView}", and was left alone`);
   if (ifMatch !== undefined && !hasEtag(file, ifMatch)) {
     const detail = `The file has changed: its ETag is now ${etagOf(file)}.`;
     return new Problem('version_mismatch', detail, { param: 'If-Match' });

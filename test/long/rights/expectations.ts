@@ -39,7 +39,8 @@ export function starting({ world, token }, terms, declared) {
   const outlastsPolicy = token.strict && declared.expiresIn > POLICIES[outcome.policy].expiresIn;
   const isBackdated = declared.createdAt !== undefined && !model.has(token, 'admin');
   const hasMovedOn = declared.ifRevision !== undefined && declared.ifRevision !== target?.revision;
-  const mayPass = !outlastsPolicy && !isBackdated && !hasMovedOn;
+  const isOtherPolicy = token.strict && terms.policy && target && terms.policy !== target.policy;
+  const mayPass = !outlastsPolicy && !isOtherPolicy && !isBackdated && !hasMovedOn;
 
   return {
     starts: upload,
