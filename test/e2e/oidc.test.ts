@@ -1,23 +1,10 @@
-import { afterAll, expect, test } from '@jest/globals';
-import { OAuth2Server } from 'oauth2-mock-server';
+import { expect, test } from '@jest/globals';
+import { useIssuer } from '../support/issuer.js';
 import { request } from '../support/space.js';
 import { useStack } from '../support/stack.js';
 
-async function startIssuer() {
-  const server = new OAuth2Server();
-  await server.issuer.keys.generate('RS256');
-  await server.start(0, '127.0.0.1');
-  server.issuer.url = `http://127.0.0.1:${server.address().port}`;
-  return server;
-}
-
-const [trusted, stranger] = [await startIssuer(), await startIssuer()];
+const [trusted, stranger] = [await useIssuer(), await useIssuer()];
 const stack = useStack({ auth: { issuer: trusted.issuer.url, audience: 'stowage' } });
-afterAll(() =>
-  Promise.all(
-    [trusted, stranger].filter((server) => server.listening).map((server) => server.stop()),
-  ),
-);
 
 const tokenOf = (server, claims) =>
   server.issuer.buildToken({

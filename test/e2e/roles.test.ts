@@ -1,15 +1,11 @@
-import { afterAll, expect, test } from '@jest/globals';
-import { OAuth2Server } from 'oauth2-mock-server';
+import { expect, test } from '@jest/globals';
 import { quadrants } from '../support/images.js';
+import { useIssuer } from '../support/issuer.js';
 import { indexOf } from '../support/search-index.js';
 import { put, request } from '../support/space.js';
 import { useStack } from '../support/stack.js';
 
-const issuer = new OAuth2Server();
-await issuer.issuer.keys.generate('RS256');
-await issuer.start(0, '127.0.0.1');
-issuer.issuer.url = `http://127.0.0.1:${issuer.address().port}`;
-afterAll(() => issuer.stop());
+const issuer = await useIssuer();
 
 const stack = useStack({
   readBudget: 1,

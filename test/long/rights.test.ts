@@ -1,6 +1,6 @@
-import { afterAll, beforeAll, expect, test } from '@jest/globals';
-import { OAuth2Server } from 'oauth2-mock-server';
+import { beforeAll, expect, test } from '@jest/globals';
 import pMap from 'p-map';
+import { useIssuer } from '../support/issuer.js';
 import { request } from '../support/space.js';
 import { onRealServers, useStack } from '../support/stack.js';
 import { randomFrom } from './rights/random.js';
@@ -18,11 +18,7 @@ const runs = Number(process.env.RUNS ?? (onRealServers ? 2 : USUAL.runs));
 const MILLISECONDS_A_RUN = 300_000;
 const NEVER_REFUSED = ['GET /health', 'GET /openapi.json'];
 
-const issuer = new OAuth2Server();
-await issuer.issuer.keys.generate('RS256');
-await issuer.start(0, '127.0.0.1');
-issuer.issuer.url = `http://127.0.0.1:${issuer.address().port}`;
-afterAll(() => issuer.stop());
+const issuer = await useIssuer();
 
 const random = randomFrom(seed, 'settings');
 const stacks = [

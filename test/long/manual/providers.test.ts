@@ -1,17 +1,13 @@
-import { afterAll, describe, expect, test } from '@jest/globals';
-import { OAuth2Server } from 'oauth2-mock-server';
+import { describe, expect, test } from '@jest/globals';
 import { parse } from 'yaml';
+import { useIssuer } from '../../support/issuer.js';
 import { codeOf } from '../../support/manual.js';
 import { request } from '../../support/space.js';
 import { useStack } from '../../support/stack.js';
 
 // Each provider's settings in docs/server.md, with a mock in place of its issuer.
 
-const issuer = new OAuth2Server();
-await issuer.issuer.keys.generate('RS256');
-await issuer.start(0, '127.0.0.1');
-issuer.issuer.url = `http://127.0.0.1:${issuer.address().port}`;
-afterAll(() => issuer.stop());
+const issuer = await useIssuer();
 
 /** Gives a function that says what the stack makes of a token with those claims. */
 function useRecipe(name) {
