@@ -87,7 +87,8 @@ test('a transaction that meets a conflict or a throttle is tried again, and so i
     Item: marshall({ ...toItem({ ...file, version }), v: 1 }, { removeUndefinedValues: true }),
   });
   const services = { table, settings: { policies: [] }, now: Date.now, grace: 1 };
-  const rename = () => commit(services, file, { type: 'edit', patchFor: () => ({ name: 'b' }) }, { sub: 'a' });
+  const rename = () =>
+    commit(services, file, { type: 'edit', patchFor: () => ({ name: 'b' }) }, { sub: 'a' });
   dynamodb.on(GetItemCommand).resolves(storedAs(2));
   const committed = await rename();
   expect([committed.file.version, inputs(dynamodb, TransactWriteItemsCommand).length]).toEqual([
