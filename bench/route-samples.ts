@@ -111,6 +111,8 @@ export async function routeSamples(bench: Bench): Promise<Record<string, Sample>
     'POST /v1/folders/move': () => ({ body: { from: 'none', to: 'other' } }),
     'GET /v1/jobs/{id}': () => made('/v1/jobs', job),
     'GET /v1/spaces': () => ({ headers: admin }),
+    'PATCH /v1/spaces': () => ({ headers: admin, query: 'name=other', body: { quota: null } }),
+    'DELETE /v1/spaces': () => ({ headers: admin, query: `name=${randomUUID()}` }),
     'PATCH /v1/spaces/{name+}': () => ({
       headers: admin,
       params: { name: 'other' },

@@ -114,7 +114,8 @@ test('holding a file for its review survives a fault at any call, and no review 
 test.each([true, false])('a review (accept: %s) survives a fault at any call', (accept) =>
   forEveryFault(world, async (caller, inject) => {
     const target = await world.store(caller, OLD, { ...OPEN, policy: 'reviewed' });
-    const give = () => review(attended(), caller, target.id, { accept });
+    const reviewer = { ...caller, scopes: ['admin'] };
+    const give = () => review(attended(), reviewer, target.id, { accept });
     if (!(await inject(give))) await give();
     await world.settle();
     expect([(await filesOf(target))[0].view, await storedTexts()]).toEqual(
