@@ -31,6 +31,7 @@ export function useFiles<M = Meta>(client: Stowage<M>, query: Query = {}): Files
   const wanted = `${round} ${count} ${asked}`;
   const [loaded, setLoaded] = useState<{
     client?: Stowage<M>;
+    asked?: string;
     wanted?: string;
     pages: FilePage<M>[];
     error?: Error;
@@ -56,11 +57,12 @@ export function useFiles<M = Meta>(client: Stowage<M>, query: Query = {}): Files
       return pages;
     }
     load().then(
-      (pages) => signal.aborted || setLoaded({ client, wanted, pages }),
+      (pages) => signal.aborted || setLoaded({ client, asked, wanted, pages }),
       (error: Error) =>
         signal.aborted ||
         setLoaded({
           client,
+          asked,
           wanted,
           error,
           pages:
@@ -86,6 +88,11 @@ export function useFiles<M = Meta>(client: Stowage<M>, query: Query = {}): Files
   // Another client may be another user, whose files must not show even for a moment.
   const pages = loaded.client === client ? loaded.pages : [];
   const isLoading = loaded.client !== client || loaded.wanted !== wanted;
+  function loadMore(): void {
+    if (!isLoading) setMore({ asked, count: count + 1 });
+    // A click during a refresh counts too, but a second click for the same page does not.
+    else if (loaded.asked === asked) setMore({ asked, count: Math.max(count, pages.length + 1) });
+  }
   return {
     files: pages.flatMap(({ items }) => items),
     total: pages[0]?.total?.value,
@@ -93,7 +100,7 @@ export function useFiles<M = Meta>(client: Stowage<M>, query: Query = {}): Files
     isLoading,
     error: isLoading ? undefined : loaded.error,
     hasMore: Boolean(pages.at(-1)?.next),
-    loadMore: () => void (isLoading || setMore({ asked, count: count + 1 })),
+    loadMore,
     refresh,
   };
 }
